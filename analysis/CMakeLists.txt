@@ -1,0 +1,10 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(stepdyn STATIC ${sources})
+add_library(stepdyn::stepdyn ALIAS stepdyn)
+target_include_directories(stepdyn PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+
+add_library(stepdyn_detail INTERFACE)
+target_include_directories(stepdyn_detail INTERFACE .)
+target_link_libraries(stepdyn_detail INTERFACE stepdyn_core_detail)
+target_link_libraries(stepdyn PUBLIC stepdyn_core PRIVATE
+  $<BUILD_INTERFACE:stepdyn_detail> fmt::fmt TBB::tbb ${STEPDYN_MPFR} ${STEPDYN_GMP})

@@ -1,0 +1,81 @@
+#include "equilibria/linear.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <tuple>
+
+namespace stepdyn {
+
+std::string_view name(Stability stability) {
+  constexpr std::array kNames{"none",           "stable-node", "stable-focus", "unstable-node",
+                              "unstable-focus", "saddle",      "marginal"};
+  return kNames.at(static_cast<std::size_t>(stability));
+}
+
+namespace detail {
+namespace {
+
+constexpr int kMost = kMostDimensions;
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMost, kMost>;
+
+bool eigenvalues(std::span<const double> jacobian, std::size_t n,
+                 std::span<std::complex<double>> values) {
+  const auto size = static_cast<Eigen::Index>(n);
+  const Matrix matrix = Eigen::Map<const Matrix>(jacobian.data(), size, size).transpose();
+  if (!matrix.allFinite()) return false;
+  // An ε map's ends have triangular Jacobians, and they are most of a sweep's equilibria.
+  if (matrix.isUpperTriangular(0)) {
+    for (std::size_t i = 0; i < n; ++i) values[i] = jacobian[i * (n + 1)];
+    return true;
+  }
+  const Eigen::EigenSolver<Matrix> solver(matrix, false);
+  if (solver.info() != Eigen::Success) return false;
+  std::copy_n(solver.eigenvalues().data(), n, values.begin());
+  return true;
+}
+
+}  // namespace
+
+Spectrum spectrum_of(std::span<const double> jacobian, std::size_t n, double tolerance) {
+  Spectrum result;
+  const auto values = std::span(result.values).first(n);
+  if (!eigenvalues(jacobian, n, values)) return result;
+  std::sort(values.begin(), values.end(), [](const auto& a, const auto& b) {
+    const auto key = [](const auto& z) {
+      return std::tuple(z.real() * z.real() + z.imag() * z.imag(), z.imag(), z.real());
+    };
+    return key(a) > key(b);
+  });
+  const auto modulus = [](const auto& z) {
+    return z.imag() == 0 ? std::abs(z.real()) : std::abs(z);
+  };
+  const double radius = result.radius = modulus(values.front());
+
+  // A double eigenvalue splits by the square root of the error in the matrix.
+  const bool turns = std::any_of(values.begin(), values.end(), [&](const auto& z) {
+    return z.imag() > std::sqrt(tolerance) * radius && modulus(z) >= radius * (1 - tolerance);
+  });
+  if (std::abs(radius - 1) <= tolerance) {
+    result.stability = Stability::marginal;
+  } else if (radius < 1) {
+    result.stability = turns ? Stability::stable_focus : Stability::stable_node;
+  } else if (modulus(values.back()) < 1 - tolerance) {
+    result.stability = Stability::saddle;
+  } else {
+    result.stability = turns ? Stability::unstable_focus : Stability::unstable_node;
+  }
+  return result;
+}
+
+const FixedPoint* principal(std::span<const FixedPoint> points, bool ratio_map) {
+  const auto rank = [&](const FixedPoint& point) {
+    const bool is_end = ratio_map && (point.state[0] == 0 || std::isinf(point.state[0]));
+    return std::tuple(!is_stable(point.spectrum.stability), is_end, point.spectrum.radius);
+  };
+  const auto best = std::min_element(points.begin(), points.end(),
+                                     [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+  return best == points.end() ? nullptr : &*best;
+}
+
+}  // namespace detail
+}  // namespace stepdyn

@@ -1,0 +1,208 @@
+// The equilibria of an ε map. A positive one solves α(ε, …, ε) = (λ + 1)/2, a scalar equation, so a
+// scan over ε with bisection finds them all. Each lane of the vector path takes one cell.
+
+#include <cmath>
+
+#include "equilibria/finder.hpp"
+#include "expr/evaluator.hpp"
+#include "maps/map_code.hpp"
+#include "numbers/special.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+/// α is taken to equal an eigenvalue, or their mean, when it is this close.
+constexpr double kSameAlpha = 16 * kRounding;
+
+struct Bracket {
+  std::size_t lane;
+  double lo, hi, sign_at_lo;
+};
+
+class RatioScan final : public Finder {
+ public:
+  RatioScan(const Map& map, Effort effort, Isa isa)
+      : map_(map), kernels_(kernels(isa)), rungs_(effort == Effort::sweep ? 32 : 2048) {
+    const MapCode& code = map.code();
+    const std::size_t n = code.dimension;
+    const auto alpha = [&](const Expr& epsilon, std::span<const Expr> parameters) {
+      return code.alpha(constant_state(epsilon, n, parameters)).front();
+    };
+    // The sign of α − (λ + 1)/2, or 0 where rounding hides it.
+    scan_ = {share_divisions(trace(1 + code.parameters,
+                                   [&](const Exprs& in) {
+                                     const Expr a = alpha(in[0], std::span(in).subspan(1));
+                                     const Expr mean = (in[1] + 1) / 2;
+                                     return Exprs{(a > mean * (1 + kSameAlpha)) -
+                                                  (a < mean * (1 - kSameAlpha))};
+                                   })),
+             1};
+    // The first halvings are geometric, because a bracket may span many decades.
+    for (const bool geometric : {true, false}) {
+      const Program halve = trace(3 + code.parameters, [&](const Exprs& in) {
+        const Expr middle = geometric ? sqrt(in[0] * in[1]) : 0.5 * (in[0] + in[1]);
+        const Expr excess = alpha(middle, std::span(in).subspan(3)) - (in[3] + 1) / 2;
+        const Expr like_lo = excess * in[2] > 0;
+        return Exprs{select(like_lo, middle, in[0]), select(like_lo, in[1], middle)};
+      });
+      (geometric ? halve_ratio_ : halve_) = {share_divisions(halve), 2};
+    }
+    // α, then its derivative in each entry of the state.
+    slopes_ = trace(1 + code.parameters, [&](const Exprs& in) {
+      const Exprs state = constant_state(in[0], n, std::span(in).subspan(1));
+      return concatenate(code.alpha(state), code.alpha.jacobian(state, n));
+    });
+  }
+
+  void find(Points& points, FixedPoints& found) const override {
+    std::vector<Bracket> brackets = scan(points);
+    for (std::size_t first = 0; first < brackets.size(); first += kLanes) {
+      narrow(points, std::span(brackets).subspan(first, std::min(kLanes, brackets.size() - first)));
+    }
+    std::stable_sort(brackets.begin(), brackets.end(),
+                     [](const Bracket& a, const Bracket& b) { return a.lane < b.lane; });
+
+    Evaluator<double> slopes(slopes_);
+    std::vector<double> matrix;
+    auto bracket = brackets.begin();
+    for (std::size_t lane = 0; lane < points.count; ++lane) {
+      for (std::size_t i = 0; i < points.values.size(); ++i) {
+        slopes.input(1 + i) = points.values[i][lane];
+      }
+      const double lambda = points.values[0][lane];
+      const auto consider = [&](double epsilon) {
+        if (!linearise(slopes, epsilon, lambda, matrix)) return;
+        // The rounding of α counts relative to the width of the spectrum.
+        const double tolerance = 64 * kRounding * (lambda + 1) / (lambda - 1);
+        FixedPoint point{{}, spectrum_of(matrix, map_.dimension(), tolerance)};
+        point.state.fill(epsilon);
+        if (point.spectrum.stability != Stability::none) found[lane].push_back(point);
+      };
+      found[lane].clear();
+      consider(0);
+      for (; bracket != brackets.end() && bracket->lane == lane; ++bracket) consider(bracket->hi);
+      consider(kInfinity);
+    }
+  }
+
+  [[nodiscard]] std::vector<double> jacobian(const State& state,
+                                             const std::vector<double>& point) const override {
+    Evaluator<double> slopes(slopes_);
+    slopes.set(point, 1);
+    std::vector<double> matrix;
+    linearise(slopes, state[0], point[0], matrix);
+    return matrix;
+  }
+
+ private:
+  /// Walks from one end to the other: by even ratios from 10⁻³/λ² to 10³, where the moments
+  /// change, and in a few long strides outside.
+  std::vector<Bracket> scan(Points& points) const {
+    constexpr double kMargin = 1e3;
+    Lanes first;
+    Lanes ratio;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      first[lane] = 1 / (kMargin * points.values[0][lane] * points.values[0][lane]);
+      ratio[lane] = std::pow(kMargin / first[lane], 1 / static_cast<double>(rungs_));
+    }
+    Block block(scan_, kernels_);
+    block.set_parameters(1, points.values);
+    Lanes epsilon = broadcast(kSmallestRatio);
+    block.bind(0, epsilon.data());
+
+    std::vector<Bracket> brackets;
+    Lanes last_sign = broadcast(0);
+    Lanes last_epsilon = epsilon;
+    const auto visit = [&] {
+      block.run();
+      const double* const sign = block.output(0);
+      for (std::size_t lane = 0; lane < points.count; ++lane) {
+        if (sign[lane] == 0) continue;
+        if (sign[lane] == -last_sign[lane]) {
+          brackets.push_back({lane, last_epsilon[lane], epsilon[lane], last_sign[lane]});
+        }
+        last_sign[lane] = sign[lane];
+        last_epsilon[lane] = epsilon[lane];
+      }
+    };
+    visit();
+    for (std::size_t lane = 0; lane < kLanes; ++lane) epsilon[lane] = first[lane] / kMargin;
+    visit();
+    epsilon = first;
+    for (std::size_t rung = 0; rung <= rungs_; ++rung) {
+      visit();
+      for (std::size_t lane = 0; lane < kLanes; ++lane) epsilon[lane] *= ratio[lane];
+    }
+    for (const double outer : {kMargin * kMargin, kLargestRatio}) {
+      epsilon.fill(outer);
+      visit();
+    }
+    return brackets;
+  }
+
+  /// Bisects up to kLanes brackets down to neighbouring doubles.
+  void narrow(const Points& points, std::span<Bracket> brackets) const {
+    std::vector<Lanes> fixed(1 + points.values.size());
+    Block coarse(halve_ratio_, kernels_);
+    Block fine(halve_, kernels_);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const Bracket& bracket = brackets[std::min(lane, brackets.size() - 1)];
+      coarse.input(0)[lane] = bracket.lo;
+      coarse.input(1)[lane] = bracket.hi;
+      fixed[0][lane] = bracket.sign_at_lo;
+      for (std::size_t i = 1; i < fixed.size(); ++i) {
+        fixed[i][lane] = points.values[i - 1][bracket.lane];
+      }
+    }
+    coarse.set_parameters(2, fixed);
+    for (int i = 0; i < 9; ++i) coarse.iterate(2);
+    fine.set_parameters(2, fixed);
+    for (std::size_t end = 0; end < 2; ++end) fine.bind(end, coarse.input(end));
+    for (int i = 0; i < 53; ++i) fine.iterate(2);
+    for (std::size_t lane = 0; lane < brackets.size(); ++lane) {
+      brackets[lane].hi = fine.input(1)[lane];
+    }
+  }
+
+  /// The Jacobian at ε: a shift, with the new ε's derivatives in the last row. False if ε is no
+  /// equilibrium after all: a singular end, or a jump of α across (λ + 1)/2.
+  bool linearise(Evaluator<double>& slopes, double epsilon, double lambda,
+                 std::vector<double>& matrix) const {
+    const std::size_t n = map_.dimension();
+    matrix.assign(n * n, 0);
+    for (std::size_t row = 0; row + 1 < n; ++row) matrix[row * n + row + 1] = 1;
+    slopes.input(0) = std::clamp(epsilon, kSmallestRatio, kLargestRatio);
+    const double alpha = slopes.run()[0];
+
+    if (epsilon == 0 || epsilon == kInfinity) {
+      const double vanishing = epsilon == 0 ? lambda : 1;
+      const double remaining = epsilon == 0 ? 1 : lambda;
+      if (std::abs(alpha - remaining) <= kSameAlpha * remaining) return false;
+      const bool killed = std::abs(alpha - vanishing) <= 2 * kRounding * vanishing;
+      const double u = killed ? 0 : (alpha - vanishing) / (alpha - remaining);
+      matrix.back() = u * u;
+      return true;
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      matrix[(n - 1) * n + i] = 0 - 8 * epsilon * slopes[1 + i] / (lambda - 1);
+    }
+    matrix.back() += 1;
+    return std::abs(alpha - (lambda + 1) / 2) <= 1e-9 * (lambda - 1) + kSameAlpha * lambda;
+  }
+
+  Map map_;
+  const Kernels& kernels_;
+  std::size_t rungs_;
+  BlockCode scan_;
+  BlockCode halve_ratio_;
+  BlockCode halve_;
+  Program slopes_;
+};
+
+}  // namespace
+
+std::unique_ptr<Finder> make_ratio_scan(const Map& map, Finder::Effort effort, Isa isa) {
+  return std::make_unique<RatioScan>(map, effort, isa);
+}
+
+}  // namespace stepdyn::detail

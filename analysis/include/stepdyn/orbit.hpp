@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stepdyn/map.hpp>
+
+namespace stepdyn {
+
+enum class Behaviour : std::uint8_t {
+  none,  ///< No orbit was run.
+  equilibrium,
+  periodic,
+  quasiperiodic,
+  chaotic,
+  unbounded,
+  terminates,  ///< The gradient becomes exactly zero.
+  undecided,
+};
+
+/// "equilibrium" and so on; empty for `none`.
+std::string_view name(Behaviour behaviour);
+
+/// `steps` are measured after `transient` discarded ones.
+struct Duration {
+  std::int64_t transient = 2000;
+  std::int64_t steps = 2000;
+
+  static constexpr std::int64_t kMostSteps = 1'000'000'000'000;
+};
+
+struct OrbitOptions {
+  Duration duration{2000, 20000};
+  /// Iterate with this many decimal digits, or with the processor's own numbers if 0.
+  int digits = 0;
+};
+
+/// One row of an orbit: ε and log ε, or a system's variables and auxiliary quantities.
+struct OrbitPoint {
+  std::int64_t k = 0;
+  std::vector<double> values;
+  /// The same with all their digits, in a high-precision run.
+  std::vector<std::string> digits;
+};
+
+struct Orbit {
+  Behaviour behaviour = Behaviour::undecided;
+  /// 1 at an equilibrium.
+  std::optional<std::size_t> period;
+  /// Per step, largest first. For an ε map they are in the coordinate ε/(1 + ε), so an orbit that
+  /// tends to 0 or ∞ has the logarithm of that end's multiplier. Empty if the orbit ended early.
+  std::vector<double> lyapunov;
+  /// Turns per step, at most ½, of a periodic or quasiperiodic orbit in its first two coordinates.
+  std::optional<double> rotation;
+  /// For an ε map: the geometric mean of ‖g[k+1]‖/‖g[k]‖, and the share of steps on which ‖g‖ grows.
+  std::optional<double> rate;
+  std::optional<double> rises;
+  /// Steps made, the transient included. Fewer than asked for if the orbit ended.
+  std::int64_t length = 0;
+};
+
+/// Iterates from the map's start. The observer sees the state that is measured from, and then
+/// each new row. Memory does not grow with the number of steps.
+Orbit orbit(const Map& map, const OrbitOptions& options = {},
+            const std::function<void(const OrbitPoint&)>& observer = {});
+
+/// The names of OrbitPoint::values.
+std::vector<std::string> orbit_columns(const Map& map);
+
+}  // namespace stepdyn

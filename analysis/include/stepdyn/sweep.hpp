@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include <stepdyn/equilibria.hpp>
+#include <stepdyn/execution.hpp>
+#include <stepdyn/orbit.hpp>
+
+namespace stepdyn {
+
+/// One cell of a stability map. A number that does not apply is NaN.
+struct Cell {
+  static constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
+
+  // The prediction. It is for the stable equilibrium if there is one, else the positive one.
+
+  /// ε*, which may be 0 or infinite, or a system's first variable.
+  double equilibrium = kNone;
+  /// The eigenvalue of largest modulus, and that modulus.
+  double mu_re = kNone;
+  double mu_im = kNone;
+  double radius = kNone;
+
+  // What the orbit does. See Orbit.
+
+  double lyapunov = kNone;
+  double rate = kNone;
+  double rises = kNone;
+  /// 0 if there is none.
+  std::uint32_t period = 0;
+  Behaviour behaviour = Behaviour::none;
+  Stability stability = Stability::none;
+};
+
+/// The cells over one or two axes, with the last axis running fastest. Zero steps give the
+/// prediction alone.
+std::vector<Cell> sweep(const Map& map, const std::vector<Axis>& axes, const Duration& duration = {},
+                        const Execution& execution = {});
+
+}  // namespace stepdyn

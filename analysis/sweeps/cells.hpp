@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+
+#include <stepdyn/sweep.hpp>
+
+#include "orbits/evidence.hpp"
+#include "orbits/walker.hpp"
+#include "sweeps/grid.hpp"
+#include "sweeps/stepper.hpp"
+
+namespace stepdyn::detail {
+
+/// What an orbit diagram needs of an orbit besides its Cell.
+struct Footprint {
+  /// In the chart; for an ε map, of the newest entry only.
+  Extent extent;
+  /// The last state, in the map's own variables.
+  State last{};
+  /// The vector path lost this lane's digits, and the scalar path took over.
+  bool rerun = false;
+};
+
+/// Computes the cells of a stability map, a block at a time. Safe to share among threads.
+class CellKernel {
+ public:
+  CellKernel(const Map& map, const Duration& duration, Isa isa = active_isa());
+
+  [[nodiscard]] std::vector<Cell> compute(const Grid& grid, std::size_t first,
+                                          std::size_t end) const;
+
+  /// Fills the prediction of cells[0 .. points.count).
+  void predict(Points& points, Cell* cells) const;
+  /// Fills the rest. `visit` is called after each measured step.
+  void observe(Points& points, const std::vector<Lanes>& starts, Cell* cells,
+               Footprint* footprints = nullptr,
+               const std::function<void(Stepper&)>& visit = {}) const;
+  /// One orbit on the scalar path.
+  void rerun(const std::vector<double>& point, const std::vector<double>& start, Cell& cell,
+             Footprint& footprint, const std::function<void(const OrbitPoint&)>& observer = {}) const;
+
+  /// The map's own start in every lane.
+  [[nodiscard]] std::vector<Lanes> starts() const;
+
+ private:
+  Duration duration_;
+  const Kernels& kernels_;
+  std::unique_ptr<Finder> finder_;
+  StepperCode stepper_;
+  WalkerCode walker_;
+};
+
+/// The cells in one job: about 20 ms of work, and few enough that a small grid is still shared out.
+std::size_t tile_size(const Grid& grid, const Duration& duration);
+
+}  // namespace stepdyn::detail

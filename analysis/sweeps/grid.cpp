@@ -1,0 +1,53 @@
+#include "sweeps/grid.hpp"
+
+#include <fmt/core.h>
+
+#include "rules/parameters.hpp"
+
+namespace stepdyn::detail {
+
+Grid::Grid(const Map& map, std::vector<Axis> axes, std::size_t most_cells) : axes_(std::move(axes)) {
+  if (axes_.empty() || axes_.size() > 2) {
+    throw InputError(fmt::format("a sweep needs one or two ranges (LO:HI:N), not {}", axes_.size()));
+  }
+  if (axes_.size() == 2 && axes_[0].name == axes_[1].name) {
+    throw InputError(axes_[0].name + " is swept twice");
+  }
+  std::vector<Parameter> parameters = map.parameters();
+  for (const Axis& axis : axes_) {
+    axis.check();
+    set_parameter(parameters, axis.name, axis.lo, map.name());
+    set_parameter(parameters, axis.name, axis.hi, map.name());
+    swept_.push_back(parameter_index(parameters, axis.name, map.name()));
+    size_ *= axis.count;
+  }
+  if (size_ > most_cells) {
+    throw InputError(fmt::format("the grid has {} cells, past the limit of {}", size_, most_cells));
+  }
+  fixed_ = parameter_values(parameters);
+
+  constexpr std::size_t kLongestKept = 1 << 18;
+  for (const Axis& axis : axes_) {
+    std::vector<double>& values = values_.emplace_back(axis.count <= kLongestKept ? axis.count : 0);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = axis[i];
+  }
+}
+
+std::vector<double> Grid::point(std::size_t cell) const {
+  std::vector<double> result = fixed_;
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) result[swept_[axis]] = value(cell, axis);
+  return result;
+}
+
+Points Grid::block(std::size_t first, std::size_t end) const {
+  Points points = Points::single(fixed_);
+  points.count = std::min(kLanes, std::min(end, size_) - first);
+  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      points.values[swept_[axis]][lane] = value(first + std::min(lane, points.count - 1), axis);
+    }
+  }
+  return points;
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "equilibria/finder.hpp"
+
+namespace stepdyn::detail {
+
+/// A map's parameter values over one or two axes. Cells are numbered with the last axis fastest.
+class Grid {
+ public:
+  static constexpr std::size_t kMostCells = std::size_t{1} << 32U;
+
+  /// Throws an InputError for a bad axis, a value out of range, or a parameter with no value.
+  Grid(const Map& map, std::vector<Axis> axes, std::size_t most_cells = kMostCells);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
+  /// Which of the map's parameters an axis sweeps.
+  [[nodiscard]] std::size_t parameter(std::size_t axis) const { return swept_[axis]; }
+
+  /// A cell's place along one axis, and the parameter's value there.
+  [[nodiscard]] std::size_t index(std::size_t cell, std::size_t axis) const {
+    return axis + 1 == axes_.size() ? cell % axes_.back().count : cell / axes_.back().count;
+  }
+  [[nodiscard]] double value(std::size_t cell, std::size_t axis) const {
+    const std::size_t i = index(cell, axis);
+    return values_[axis].empty() ? axes_[axis][i] : values_[axis][i];
+  }
+  /// All the parameters at one cell.
+  [[nodiscard]] std::vector<double> point(std::size_t cell) const;
+  /// The cells from `first` up to `end`, or the first kLanes of them.
+  [[nodiscard]] Points block(std::size_t first, std::size_t end) const;
+  [[nodiscard]] std::size_t blocks() const { return (size_ + kLanes - 1) / kLanes; }
+
+ private:
+  std::vector<Axis> axes_;
+  std::vector<std::size_t> swept_;
+  std::vector<double> fixed_;
+  /// Each axis written out, unless it is too long to keep.
+  std::vector<std::vector<double>> values_;
+  std::size_t size_ = 1;
+};
+
+}  // namespace stepdyn::detail

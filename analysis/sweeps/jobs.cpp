@@ -1,0 +1,62 @@
+#include "sweeps/jobs.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <optional>
+
+namespace stepdyn::detail {
+namespace {
+
+void run_on_threads(const Jobs& jobs, std::size_t threads) {
+  using Result = std::pair<std::size_t, std::string>;
+  std::size_t next = 0;
+  const auto deal = [&](tbb::flow_control& flow) {
+    if (next == jobs.count) flow.stop();
+    return next++;
+  };
+  const auto compute = [&](std::size_t index) { return Result(index, jobs.compute(index)); };
+  const auto consume = [&](const Result& result) { jobs.consume(result.first, result.second); };
+
+  // Without this, TBB gives no more threads than there are cores.
+  std::optional<tbb::global_control> allowance;
+  if (threads > thread_count({})) {
+    allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  tbb::task_arena(static_cast<int>(threads)).execute([&] {
+    using tbb::filter_mode;
+    tbb::parallel_pipeline(look_ahead(threads),
+                           tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, deal) &
+                               tbb::make_filter<std::size_t, Result>(filter_mode::parallel, compute) &
+                               tbb::make_filter<Result, void>(filter_mode::serial_in_order, consume));
+  });
+}
+
+}  // namespace
+
+std::size_t thread_count(const Execution& execution) {
+  return execution.threads > 0 ? execution.threads
+                               : static_cast<std::size_t>(tbb::info::default_concurrency());
+}
+
+std::size_t look_ahead(std::size_t threads) {
+  return std::max(2 * threads, std::clamp<std::size_t>(8 * threads, 64, 512));
+}
+
+void run(const Jobs& jobs, const Execution& execution) {
+  Jobs reporting = jobs;
+  reporting.consume = [&](std::size_t index, const std::string& result) {
+    jobs.consume(index, result);
+    if (execution.progress) execution.progress(index + 1, jobs.count);
+  };
+  if (execution.cluster != nullptr) {
+    execution.cluster->run(reporting, thread_count(execution));
+  } else {
+    run_on_threads(reporting, thread_count(execution));
+  }
+}
+
+}  // namespace stepdyn::detail

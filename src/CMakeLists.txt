@@ -1,0 +1,38 @@
+file(GLOB sources CONFIGURE_DEPENDS
+     expr/*.cpp io/*.cpp parse/*.cpp rules/*.cpp solver/*.cpp text/*.cpp)
+add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/dispatch.cpp)
+target_compile_features(stepdyn_core PUBLIC cxx_std_20)
+target_include_directories(stepdyn_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# What the layers above, but not users, may include: this folder's own headers and their libraries.
+add_library(stepdyn_core_detail INTERFACE)
+target_include_directories(stepdyn_core_detail INTERFACE .)
+target_link_libraries(stepdyn_core_detail INTERFACE Boost::headers Eigen3::Eigen fmt::fmt)
+target_link_libraries(stepdyn_core PRIVATE
+  $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB ${STEPDYN_MPFR} ${STEPDYN_GMP})
+
+# The kernels, once for each instruction set. They are always optimised, so that xsimd's helpers
+# are inlined and none is left for the linker to share between instruction sets.
+function(add_kernels isa architecture)
+  set(target stepdyn_kernels_${isa})
+  add_library(${target} OBJECT simd/kernels.cpp)
+  target_include_directories(${target} PRIVATE .)
+  target_link_libraries(${target} PRIVATE xsimd)
+  target_compile_definitions(${target} PRIVATE STEPDYN_KERNELS=${isa}_kernels
+    $<$<BOOL:${architecture}>:STEPDYN_ARCH=${architecture}>)
+  target_compile_options(${target} PRIVATE -O3 -fno-math-errno ${ARGN})
+  target_sources(stepdyn_core PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+add_kernels(scalar "" -fno-tree-vectorize)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernels(portable sse2)
+  add_kernels(avx2 avx2 -mavx2)
+  add_kernels(avx512 avx512f -mavx512f)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  add_kernels(portable neon64)
+else()
+  add_kernels(portable "")
+endif()

@@ -1,0 +1,104 @@
+// Exact derivatives of a Program, and the places where it has none.
+
+#include <numbers>
+
+#include "expr/program.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+/// The chain rule for f = op(a, b, c), given the derivatives of the arguments.
+Expr chain(Op op, const Expr& f, const Expr& a, const Expr& b, const Expr& da, const Expr& db,
+           const Expr& dc) {
+  // clang-format off
+  switch (op) {
+    case Op::add: return da + db;
+    case Op::subtract: return da - db;
+    case Op::multiply: return da * b + a * db;
+    case Op::divide: return (da - f * db) / b;
+    case Op::negate: return -da;
+    case Op::abs: return select(a < 0, -da, da);
+    case Op::sqrt: return da / (2 * f);
+    case Op::exp: return f * da;
+    case Op::log: return da / a;
+    case Op::sin: return cos(a) * da;
+    case Op::cos: return -sin(a) * da;
+    case Op::tan: return (1 + f * f) * da;
+    case Op::asin: return da / sqrt(1 - a * a);
+    case Op::acos: return -da / sqrt(1 - a * a);
+    case Op::atan: return da / (1 + a * a);
+    case Op::sinh: return cosh(a) * da;
+    case Op::cosh: return sinh(a) * da;
+    case Op::tanh: return (1 - f * f) * da;
+    case Op::erf: return 2 * std::numbers::inv_sqrtpi * exp(-a * a) * da;
+    // The first term is b·a^(b−1)·da, without a second power; it is 0 at a = 0 for b > 1.
+    case Op::pow: return select(a, b * f / a, select(b - 1, select(b < 1, b / a, 0), 1)) * da +
+                         select(a, f * log(a), 0) * db;
+    case Op::atan2: return (b * da - a * db) / (a * a + b * b);
+    case Op::min: return select(a < b, da, db);
+    case Op::max: return select(b < a, da, db);
+    case Op::select: return select(a, db, dc);
+    default: return 0;
+  }
+  // clang-format on
+}
+
+}  // namespace
+
+Exprs Program::derivative(const Exprs& arguments, const Exprs& direction) const {
+  const Exprs values = expand(arguments);
+  Exprs slopes = direction;
+  slopes.resize(inputs_);
+  slopes.reserve(slots());
+  for (const auto& [op, from, value] : code_) {
+    slopes.push_back(chain(op, values[slopes.size()], values[from[0]], values[from[1]],
+                           slopes[from[0]], slopes[from[1]], slopes[from[2]]));
+  }
+  Exprs result;
+  for (const std::size_t slot : outputs_) result.push_back(slopes[slot]);
+  return result;
+}
+
+Exprs Program::jacobian(const Exprs& arguments, std::size_t count, std::size_t first) const {
+  Exprs matrix(outputs_.size() * count);
+  for (std::size_t column = 0; column < count; ++column) {
+    Exprs direction(first + column + 1);
+    direction.back() = 1;
+    const Exprs slopes = derivative(arguments, direction);
+    for (std::size_t row = 0; row < slopes.size(); ++row) matrix[row * count + column] = slopes[row];
+  }
+  return matrix;
+}
+
+Program kink_distances(const Program& program) {
+  const Exprs values = program.expand(symbols(program.inputs()));
+  // A slot is live when some output depends on it through the branches that are taken.
+  Exprs live(program.slots());
+  for (const std::size_t slot : program.outputs()) live[slot] = 1;
+  Exprs distances;
+  for (std::size_t slot = program.slots(); slot-- > program.inputs();) {
+    const Instruction& instruction = program.code()[slot - program.inputs()];
+    const Op op = instruction.op;
+    const auto& from = instruction.arguments;
+    if (op == Op::constant) continue;
+    const Expr& a = values[from[0]];
+    const Expr& b = values[from[1]];
+
+    std::array<Expr, 3> taken{1, 1, 1};
+    if (op == Op::select) taken = {1, select(a, 1, 0), select(a, 0, 1)};
+    if (op == Op::min) taken = {a <= b, b <= a, 0};
+    if (op == Op::max) taken = {b <= a, a <= b, 0};
+    for (std::size_t i = 0; i < arity(op); ++i) {
+      live[from[i]] = live[from[i]] + live[slot] * taken[i];
+    }
+
+    if (op >= Op::min && op <= Op::equal) {
+      distances.push_back(select(live[slot], (a - b) / (1 + abs(a) + abs(b)), 1));
+    } else if (op == Op::abs || op == Op::floor) {
+      distances.push_back(select(live[slot], op == Op::abs ? a : a - floor(a + 0.5), 1));
+    }
+  }
+  return {program.inputs(), distances};
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,162 @@
+#include <cmath>
+#include <vector>
+
+#include "expr/evaluator.hpp"
+#include "expr/program.hpp"
+
+namespace stepdyn {
+namespace detail {
+namespace {
+
+Expr make_node(Op op, double value, std::array<std::shared_ptr<const Node>, 3> arguments = {}) {
+  auto node = std::make_shared<Node>();
+  node->op = op;
+  node->value = value;
+  node->arguments = std::move(arguments);
+  return Expr(std::move(node));
+}
+
+/// Small whole powers become products, which are faster and have derivatives at zero.
+std::optional<Expr> expand_power(const Expr& base, double exponent) {
+  constexpr double kLargest = 16;
+  if (std::abs(exponent) > kLargest || 2 * exponent != std::floor(2 * exponent)) return {};
+  if (exponent < 0) return 1 / pow(base, -exponent);
+  Expr result = exponent == std::floor(exponent) ? Expr(1) : sqrt(base);
+  Expr square = base;
+  for (auto bits = static_cast<unsigned>(exponent); bits != 0; bits /= 2) {
+    if (bits % 2 == 1) result = result * square;
+    square = square * square;
+  }
+  return result;
+}
+
+/// Constants are folded only among short binary fractions, where that is exact. Others, such as
+/// 1/3, stay recorded so that a high-precision run gets all their digits.
+bool is_short(double value) {
+  return std::abs(value) < 0x1p20 && value * 0x1p10 == std::floor(value * 0x1p10);
+}
+
+std::optional<Expr> simplify(Op op, const Expr& a, const Expr& b, const Expr& c) {
+  const std::optional<double> x = constant_value(a);
+  const std::optional<double> y = constant_value(b);
+  const std::optional<double> z = constant_value(c);
+  if (x && y && z) {
+    const double value = apply(op, *x, *y, *z);
+    if (op == Op::negate || (is_short(*x) && is_short(*y) && is_short(value))) return Expr(value);
+  }
+  switch (op) {
+    case Op::add:
+      if (x == 0.0) return b;
+      if (y == 0.0) return a;
+      break;
+    case Op::subtract:
+      if (y == 0.0) return a;
+      if (x == 0.0) return -b;
+      break;
+    case Op::multiply:
+      if (x == 0.0 || y == 0.0) return Expr(0);
+      if (x == 1.0) return b;
+      if (y == 1.0) return a;
+      break;
+    case Op::divide:
+      if (x == 0.0 || y == 1.0) return a;
+      break;
+    case Op::pow:
+      if (y) return expand_power(a, *y);
+      break;
+    case Op::select:
+      if (x) return *x != 0 ? b : c;
+      if (y && y == z) return b;
+      break;
+    default:
+      break;
+  }
+  return {};
+}
+
+}  // namespace
+
+// Unlinks in a loop: the default destructor would recurse as deep as the expression is.
+Node::~Node() {
+  std::vector<std::shared_ptr<const Node>> orphans;
+  const auto adopt_arguments = [&](const Node& node) {
+    for (auto& argument : node.arguments) {
+      if (argument.use_count() == 1) orphans.push_back(std::move(argument));
+      argument.reset();
+    }
+  };
+  adopt_arguments(*this);
+  while (!orphans.empty()) {
+    const std::shared_ptr<const Node> node = std::move(orphans.back());
+    orphans.pop_back();
+    adopt_arguments(*node);
+  }
+}
+
+Expr record(Op op, const Expr& a, const Expr& b, const Expr& c) {
+  if (std::optional<Expr> simpler = simplify(op, a, b, c)) return *simpler;
+  return make_node(
+      op, 0, {a.node(), arity(op) > 1 ? b.node() : nullptr, arity(op) > 2 ? c.node() : nullptr});
+}
+
+Exprs symbols(std::size_t count) {
+  Exprs result;
+  for (std::size_t i = 0; i < count; ++i) {
+    result.push_back(make_node(Op::input, static_cast<double>(i)));
+  }
+  return result;
+}
+
+std::optional<double> constant_value(const Expr& e) {
+  if (e.node()->op != Op::constant) return {};
+  return e.node()->value;
+}
+
+Exprs concatenate(std::span<const Expr> a, std::span<const Expr> b) {
+  Exprs result(a.begin(), a.end());
+  result.insert(result.end(), b.begin(), b.end());
+  return result;
+}
+
+}  // namespace detail
+
+using detail::Op;
+using detail::record;
+
+Expr::Expr(double constant) : Expr(detail::make_node(Op::constant, constant)) {}
+
+Expr operator+(const Expr& a, const Expr& b) { return record(Op::add, a, b); }
+Expr operator-(const Expr& a, const Expr& b) { return record(Op::subtract, a, b); }
+Expr operator*(const Expr& a, const Expr& b) { return record(Op::multiply, a, b); }
+Expr operator/(const Expr& a, const Expr& b) { return record(Op::divide, a, b); }
+Expr operator-(const Expr& a) { return record(Op::negate, a); }
+Expr operator<(const Expr& a, const Expr& b) { return record(Op::less, a, b); }
+Expr operator<=(const Expr& a, const Expr& b) { return record(Op::less_equal, a, b); }
+Expr operator>(const Expr& a, const Expr& b) { return b < a; }
+Expr operator>=(const Expr& a, const Expr& b) { return b <= a; }
+
+Expr select(const Expr& condition, const Expr& a, const Expr& b) {
+  return record(Op::select, condition, a, b);
+}
+Expr equal(const Expr& a, const Expr& b) { return record(Op::equal, a, b); }
+Expr min(const Expr& a, const Expr& b) { return record(Op::min, a, b); }
+Expr max(const Expr& a, const Expr& b) { return record(Op::max, a, b); }
+Expr pow(const Expr& a, const Expr& b) { return record(Op::pow, a, b); }
+Expr atan2(const Expr& a, const Expr& b) { return record(Op::atan2, a, b); }
+Expr abs(const Expr& a) { return record(Op::abs, a); }
+Expr floor(const Expr& a) { return record(Op::floor, a); }
+Expr sqrt(const Expr& a) { return record(Op::sqrt, a); }
+Expr exp(const Expr& a) { return record(Op::exp, a); }
+Expr log(const Expr& a) { return record(Op::log, a); }
+Expr sin(const Expr& a) { return record(Op::sin, a); }
+Expr cos(const Expr& a) { return record(Op::cos, a); }
+Expr tan(const Expr& a) { return record(Op::tan, a); }
+Expr asin(const Expr& a) { return record(Op::asin, a); }
+Expr acos(const Expr& a) { return record(Op::acos, a); }
+Expr atan(const Expr& a) { return record(Op::atan, a); }
+Expr sinh(const Expr& a) { return record(Op::sinh, a); }
+Expr cosh(const Expr& a) { return record(Op::cosh, a); }
+Expr tanh(const Expr& a) { return record(Op::tanh, a); }
+Expr erf(const Expr& a) { return record(Op::erf, a); }
+
+}  // namespace stepdyn

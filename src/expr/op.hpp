@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+
+namespace stepdyn::detail {
+
+/// The operations of a recorded expression, in order of their number of arguments.
+enum class Op : std::uint8_t {
+  // None.
+  constant,
+  input,
+  // One.
+  copy,
+  negate,
+  abs,
+  floor,
+  sqrt,
+  exp,
+  log,
+  sin,
+  cos,
+  tan,
+  asin,
+  acos,
+  atan,
+  sinh,
+  cosh,
+  tanh,
+  erf,
+  // Two.
+  add,
+  subtract,
+  multiply,
+  divide,
+  pow,
+  atan2,
+  min,
+  max,
+  less,
+  less_equal,
+  equal,
+  // Three.
+  select,
+  // a·b + c and c − a·b, rounded twice. Only the block compiler forms these.
+  multiply_add,
+  multiply_subtract,
+};
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,75 @@
+#include "expr/program.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <map>
+#include <tuple>
+#include <unordered_map>
+
+namespace stepdyn::detail {
+
+Program::Program(std::size_t inputs, const Exprs& outputs) : inputs_(inputs) {
+  std::unordered_map<const Node*, std::size_t> slot_of;
+  std::map<std::tuple<Op, std::array<std::size_t, 3>, std::uint64_t>, std::size_t> shared;
+
+  const auto emit = [&](const Node& node) {
+    if (node.op == Op::input) return static_cast<std::size_t>(node.value);
+    Instruction instruction{node.op, {}, node.value};
+    auto& from = instruction.arguments;
+    for (std::size_t i = 0; i < arity(node.op); ++i) from[i] = slot_of.at(node.arguments[i].get());
+    const bool commutes = node.op == Op::add || node.op == Op::multiply;
+    if (commutes && from[0] > from[1]) std::swap(from[0], from[1]);
+    const auto [place, is_new] =
+        shared.try_emplace({node.op, from, std::bit_cast<std::uint64_t>(node.value)}, slots());
+    if (is_new) code_.push_back(instruction);
+    return place->second;
+  };
+
+  for (const Expr& output : outputs) {
+    std::vector<const Node*> pending{output.node().get()};
+    while (!pending.empty()) {
+      const Node* node = pending.back();
+      const auto* const missing =
+          std::find_if(node->arguments.begin(), node->arguments.end(),
+                       [&](const auto& from) { return from && !slot_of.contains(from.get()); });
+      if (missing != node->arguments.end()) {
+        pending.push_back(missing->get());
+      } else {
+        slot_of.emplace(node, emit(*node));
+        pending.pop_back();
+      }
+    }
+    outputs_.push_back(slot_of.at(output.node().get()));
+  }
+}
+
+bool Program::uses(std::size_t input) const {
+  const auto reads = [&](const Instruction& instruction) {
+    const auto from = std::span(instruction.arguments).first(arity(instruction.op));
+    return std::find(from.begin(), from.end(), input) != from.end();
+  };
+  return std::any_of(code_.begin(), code_.end(), reads) ||
+         std::find(outputs_.begin(), outputs_.end(), input) != outputs_.end();
+}
+
+Exprs Program::expand(const Exprs& arguments) const {
+  Exprs values = arguments;
+  values.reserve(slots());
+  for (const auto& [op, from, value] : code_) {
+    const std::size_t count = arity(op);
+    values.push_back(count == 0 ? Expr(value)
+                                : record(op, values[from[0]], count > 1 ? values[from[1]] : 0,
+                                         count > 2 ? values[from[2]] : 0));
+  }
+  return values;
+}
+
+Exprs Program::operator()(const Exprs& arguments) const {
+  const Exprs values = expand(arguments);
+  Exprs result;
+  for (const std::size_t slot : outputs_) result.push_back(values[slot]);
+  return result;
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <stepdyn/expr.hpp>
+
+#include "expr/op.hpp"
+
+namespace stepdyn::detail {
+
+using Exprs = std::vector<Expr>;
+
+constexpr std::size_t arity(Op op) {
+  if (op < Op::copy) return 0;
+  if (op < Op::add) return 1;
+  return op < Op::select ? 2 : 3;
+}
+
+struct Node {
+  Op op = Op::constant;
+  double value = 0;  ///< A constant's value, or an input's index.
+  mutable std::array<std::shared_ptr<const Node>, 3> arguments;
+  ~Node();
+};
+
+/// Records one operation, folding constants and the identities of 0 and 1.
+Expr record(Op op, const Expr& a, const Expr& b = 0, const Expr& c = 0);
+/// Stand-ins for the inputs of a Program.
+Exprs symbols(std::size_t count);
+std::optional<double> constant_value(const Expr& e);
+Exprs concatenate(std::span<const Expr> a, std::span<const Expr> b);
+
+struct Instruction {
+  Op op = Op::constant;
+  std::array<std::size_t, 3> arguments{};
+  double value = 0;
+};
+
+/// Straight-line code for a list of expressions, with equal subexpressions shared. The inputs fill
+/// the first slots, and each instruction fills one more.
+class Program {
+ public:
+  Program() = default;
+  Program(std::size_t inputs, const Exprs& outputs);
+
+  [[nodiscard]] std::size_t inputs() const { return inputs_; }
+  [[nodiscard]] std::size_t slots() const { return inputs_ + code_.size(); }
+  [[nodiscard]] const std::vector<Instruction>& code() const { return code_; }
+  [[nodiscard]] const std::vector<std::size_t>& outputs() const { return outputs_; }
+  [[nodiscard]] bool uses(std::size_t input) const;
+
+  /// The outputs with `arguments` in place of the inputs.
+  Exprs operator()(const Exprs& arguments) const;
+  /// The same for every slot.
+  [[nodiscard]] Exprs expand(const Exprs& arguments) const;
+  /// The derivative of the outputs at `arguments` along `direction`, by forward-mode automatic
+  /// differentiation. Inputs past the end of `direction` are held fixed.
+  [[nodiscard]] Exprs derivative(const Exprs& arguments, const Exprs& direction) const;
+  /// The derivatives with respect to `count` inputs from `first` on, row by row.
+  [[nodiscard]] Exprs jacobian(const Exprs& arguments, std::size_t count,
+                               std::size_t first = 0) const;
+
+ private:
+  std::size_t inputs_ = 0;
+  std::vector<Instruction> code_;
+  std::vector<std::size_t> outputs_;
+};
+
+/// The program of a function of `inputs` numbers.
+inline Program trace(std::size_t inputs, const std::function<Exprs(const Exprs&)>& function) {
+  return {inputs, function(symbols(inputs))};
+}
+
+/// A program of the same inputs with one output for each min, max, abs, floor and comparison: the
+/// signed, relative distance to its kink, or 1 where it lies on a branch that is not taken.
+Program kink_distances(const Program& program);
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+namespace stepdyn {
+namespace detail {
+struct Node;
+class Program;
+}  // namespace detail
+
+/// A number type that records what is done with it. A rule is called once on Expr, and the record
+/// is then differentiated, vectorised or run in high precision as each analysis needs.
+///
+/// A comparison is an Expr too, worth 1 or 0, so a rule branches with select() and not with `if`.
+class Expr {
+ public:
+  Expr(double constant = 0);  // NOLINT(google-explicit-constructor): lets rules mix in numbers
+  explicit Expr(std::shared_ptr<const detail::Node> node) : node_(std::move(node)) {}
+
+  [[nodiscard]] const std::shared_ptr<const detail::Node>& node() const { return node_; }
+
+ private:
+  std::shared_ptr<const detail::Node> node_;
+};
+
+Expr operator+(const Expr& a, const Expr& b);
+Expr operator-(const Expr& a, const Expr& b);
+Expr operator*(const Expr& a, const Expr& b);
+Expr operator/(const Expr& a, const Expr& b);
+Expr operator-(const Expr& a);
+Expr operator<(const Expr& a, const Expr& b);
+Expr operator<=(const Expr& a, const Expr& b);
+Expr operator>(const Expr& a, const Expr& b);
+Expr operator>=(const Expr& a, const Expr& b);
+
+/// `a` where the condition is not zero, else `b`.
+Expr select(const Expr& condition, const Expr& a, const Expr& b);
+Expr equal(const Expr& a, const Expr& b);
+Expr min(const Expr& a, const Expr& b);
+Expr max(const Expr& a, const Expr& b);
+Expr pow(const Expr& a, const Expr& b);
+Expr atan2(const Expr& a, const Expr& b);
+Expr abs(const Expr& a);
+Expr floor(const Expr& a);
+Expr sqrt(const Expr& a);
+Expr exp(const Expr& a);
+Expr log(const Expr& a);
+Expr sin(const Expr& a);
+Expr cos(const Expr& a);
+Expr tan(const Expr& a);
+Expr asin(const Expr& a);
+Expr acos(const Expr& a);
+Expr atan(const Expr& a);
+Expr sinh(const Expr& a);
+Expr cosh(const Expr& a);
+Expr tanh(const Expr& a);
+Expr erf(const Expr& a);
+
+}  // namespace stepdyn

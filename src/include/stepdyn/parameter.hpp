@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace stepdyn {
+
+/// A named number that a rule or a system depends on.
+struct Parameter {
+  std::string name;
+  std::optional<double> value = std::nullopt;
+  /// The allowed values, ends included.
+  double lowest = std::numeric_limits<double>::lowest();
+  double highest = std::numeric_limits<double>::max();
+  /// The same in words, for messages: "greater than 0".
+  std::string domain = "finite";
+
+  /// Throws an InputError unless `candidate` is allowed.
+  void check(double candidate) const;
+};
+
+/// Evenly or geometrically spaced values of one parameter, ends included.
+struct Axis {
+  std::string name;
+  double lo = 0;
+  double hi = 1;
+  std::size_t count = 2;
+  bool log = false;
+
+  static constexpr std::size_t kMostValues = std::size_t{1} << 24U;
+
+  /// Reads `LO:HI:N` or `LO:HI:N:log`.
+  static Axis parse(std::string name, std::string_view range);
+  /// Throws an InputError unless the fields describe a range.
+  void check() const;
+
+  double operator[](std::size_t index) const;
+  /// The value a fraction `t` of the way from lo to hi, and its inverse.
+  [[nodiscard]] double at(double t) const;
+  [[nodiscard]] double fraction(double value) const;
+};
+
+}  // namespace stepdyn

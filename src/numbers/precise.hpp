@@ -1,0 +1,59 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <boost/multiprecision/mpfr.hpp>
+#include <mutex>
+#include <string>
+
+#include <stepdyn/error.hpp>
+
+#include "expr/evaluator.hpp"
+
+namespace stepdyn::detail {
+
+/// A floating-point number of as many digits as the enclosing Precision asks for.
+using Precise = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<0>,
+                                              boost::multiprecision::et_off>;
+
+template <>
+struct NumberTraits<Precise> {
+  static constexpr bool kOnlyArithmetic = false;
+  /// Through the shortest decimal, so that a typed 1.1 is 11/10 and not the double next to it.
+  static Precise from(double value) { return Precise(fmt::format("{}", value)); }
+  static Precise rounding() { return boost::math::tools::epsilon<Precise>(); }
+};
+
+/// Sets the number of digits for its lifetime. Boost 1.74 keeps that number in one global, so
+/// high-precision runs take turns.
+class Precision {
+ public:
+  static constexpr int kMostDigits = 10000;
+
+  explicit Precision(int digits) : turn_(mutex()), saved_(Precise::default_precision()) {
+    if (digits < 1 || digits > kMostDigits) {
+      throw InputError(fmt::format("digits must be from 1 to {}, not {}", kMostDigits, digits));
+    }
+    constexpr int kGuardDigits = 5;
+    constexpr int kDoubleDigits = 17;
+    Precise::default_precision(static_cast<unsigned>(std::max(digits, kDoubleDigits) + kGuardDigits));
+  }
+  ~Precision() { Precise::default_precision(saved_); }
+  Precision(const Precision&) = delete;
+  Precision& operator=(const Precision&) = delete;
+
+ private:
+  static std::mutex& mutex() {
+    static std::mutex instance;
+    return instance;
+  }
+  std::lock_guard<std::mutex> turn_;
+  unsigned saved_;
+};
+
+/// Decimal text with `digits` significant digits; empty for NaN.
+inline std::string to_text(const Precise& value, int digits) {
+  return isnan(value) ? "" : value.str(digits);
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <limits>
+
+namespace stepdyn::detail {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+/// Stands for "does not apply" inside the library. Files show it as an empty cell or null.
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+constexpr double kRounding = std::numeric_limits<double>::epsilon();
+
+}  // namespace stepdyn::detail

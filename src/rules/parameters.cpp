@@ -1,0 +1,105 @@
+#include "rules/parameters.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include <stepdyn/error.hpp>
+
+#include "text/words.hpp"
+
+namespace stepdyn {
+
+void Parameter::check(double candidate) const {
+  if (!(candidate >= lowest && candidate <= highest)) {
+    throw InputError(fmt::format("{} must be {}, not {}", name, domain, candidate));
+  }
+}
+
+Axis Axis::parse(std::string name, std::string_view range) {
+  const auto parts = detail::split(range, ':');
+  const std::string what = fmt::format("the range {} of {}", detail::quote(range), name);
+  const bool log = parts.size() == 4 && detail::lower(parts[3]) == "log";
+  if (parts.size() != 3 && !log) throw InputError(what + " must be LO:HI:N or LO:HI:N:log");
+  const auto count = detail::to_integer(parts[2]);
+  if (!count || *count < 1) throw InputError(what + " needs a whole number N of at least 1");
+  Axis axis{std::move(name), detail::finite_number(parts[0], what),
+            detail::finite_number(parts[1], what), static_cast<std::size_t>(*count), log};
+  axis.check();
+  return axis;
+}
+
+void Axis::check() const {
+  const std::string what = fmt::format("the range {} of {}", detail::range_text(*this), name);
+  if (!std::isfinite(hi - lo)) throw InputError(what + " must be finite");
+  if (count < 1 || count > kMostValues) {
+    throw InputError(fmt::format("{} is past the limit of {} values", what, kMostValues));
+  }
+  if (count == 1 && lo != hi) throw InputError(what + " cannot hold both ends in one value");
+  if (count > 1 && lo >= hi) throw InputError(what + " must have LO below HI");
+  if (log && lo <= 0) throw InputError(what + " is logarithmic, so LO must be positive");
+}
+
+double Axis::operator[](std::size_t index) const {
+  if (index == 0) return lo;
+  if (index + 1 == count) return hi;
+  // Extended precision lets 1:2:11 give the doubles nearest to 1.1, 1.2 and so on.
+  const auto t = static_cast<long double>(index) / static_cast<long double>(count - 1);
+  const long double first = lo;
+  return static_cast<double>(log ? first * std::pow(hi / first, t) : first + (hi - first) * t);
+}
+
+double Axis::at(double t) const {
+  if (t == 1) return hi;
+  return log ? lo * std::pow(hi / lo, t) : lo + (hi - lo) * t;
+}
+
+double Axis::fraction(double value) const {
+  return log ? std::log(value / lo) / std::log(hi / lo) : (value - lo) / (hi - lo);
+}
+
+namespace detail {
+
+Parameter lambda_parameter() {
+  return {"lambda", {}, 1 + 1e-12, 1e15, "greater than 1 (from 1 + 1e-12 to 1e15)"};
+}
+
+bool has_parameter(const std::vector<Parameter>& parameters, std::string_view name) {
+  return std::any_of(parameters.begin(), parameters.end(),
+                     [&](const Parameter& p) { return p.name == name; });
+}
+
+std::size_t parameter_index(const std::vector<Parameter>& parameters, std::string_view name,
+                            std::string_view owner) {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : parameters) {
+    if (parameter.name == name) return names.size();
+    names.push_back(parameter.name);
+  }
+  throw InputError(fmt::format("{} has no parameter {}; it has {}", quote(owner), quote(name),
+                               names.empty() ? "none" : join(names)));
+}
+
+void set_parameter(std::vector<Parameter>& parameters, std::string_view name, double value,
+                   std::string_view owner) {
+  Parameter& parameter = parameters[parameter_index(parameters, name, owner)];
+  parameter.check(value);
+  parameter.value = value;
+}
+
+std::vector<double> parameter_values(const std::vector<Parameter>& parameters) {
+  std::vector<double> values;
+  for (const Parameter& parameter : parameters) {
+    if (!parameter.value) throw InputError("the parameter " + parameter.name + " has no value");
+    values.push_back(*parameter.value);
+  }
+  return values;
+}
+
+std::string range_text(const Axis& axis) {
+  return fmt::format("{}:{}:{}{}", axis.lo, axis.hi, axis.count, axis.log ? ":log" : "");
+}
+
+}  // namespace detail
+}  // namespace stepdyn

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stepdyn/parameter.hpp>
+
+namespace stepdyn::detail {
+
+/// The condition number of the model problem diag(λ, 1). Outside its limits a double cannot tell
+/// (λ − 1)/(λ + 1) well from 0 or 1.
+Parameter lambda_parameter();
+
+bool has_parameter(const std::vector<Parameter>& parameters, std::string_view name);
+/// Throws an InputError that names `owner` if there is no such parameter.
+std::size_t parameter_index(const std::vector<Parameter>& parameters, std::string_view name,
+                            std::string_view owner);
+void set_parameter(std::vector<Parameter>& parameters, std::string_view name, double value,
+                   std::string_view owner);
+/// Throws an InputError if one has no value.
+std::vector<double> parameter_values(const std::vector<Parameter>& parameters);
+
+/// The axis as Axis::parse reads it.
+std::string range_text(const Axis& axis);
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,150 @@
+#include "simd/block.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace stepdyn::detail {
+
+/// Lays out the slots as inputs, outputs, then the rest. Temporaries share slots, which keeps a
+/// block in the first-level cache.
+class BlockCode::Compiler {
+ public:
+  Compiler(const Program& program, std::size_t varying, BlockCode& target)
+      : program_(program),
+        code_(program.code()),
+        target_(target),
+        varies_(program.slots()),
+        readers_(program.slots()),
+        place_(program.slots(), kNowhere),
+        temporary_(program.slots()) {
+    target.inputs_ = program.inputs();
+    target.slots_ = program.inputs() + program.outputs().size();
+    for (std::size_t i = 0; i < program.inputs(); ++i) {
+      varies_[i] = i < varying;
+      place_[i] = i;
+    }
+    for (std::size_t slot = program.inputs(); slot < program.slots(); ++slot) {
+      for (const std::size_t from : arguments(slot)) {
+        ++readers_[from];
+        if (varies_[from]) varies_[slot] = true;
+      }
+    }
+    for (const std::size_t slot : program.outputs()) ++readers_[slot];
+  }
+
+  void compile() {
+    const auto& outputs = program_.outputs();
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+      if (varies_[outputs[i]] && place_[outputs[i]] == kNowhere) {
+        place_[outputs[i]] = program_.inputs() + i;
+      }
+    }
+    for (std::size_t slot = program_.inputs(); slot < program_.slots(); ++slot) fuse(slot);
+    for (std::size_t slot = program_.inputs(); slot < program_.slots(); ++slot) {
+      if (readers_[slot] > 0) emit(slot);
+    }
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+      const auto to = static_cast<std::uint32_t>(program_.inputs() + i);
+      const auto from = static_cast<std::uint32_t>(place_[outputs[i]]);
+      if (from != to) target_.body_.push_back({Op::copy, to, from, from, from});
+    }
+  }
+
+ private:
+  static constexpr std::size_t kNowhere = std::numeric_limits<std::size_t>::max();
+
+  Instruction& at(std::size_t slot) { return code_[slot - program_.inputs()]; }
+  std::span<const std::size_t> arguments(std::size_t slot) {
+    return std::span(at(slot).arguments).first(arity(at(slot).op));
+  }
+
+  /// Absorbs a product into the sum that is its only reader, saving a trip through memory.
+  void fuse(std::size_t slot) {
+    Instruction& sum = at(slot);
+    if (sum.op != Op::add && sum.op != Op::subtract) return;
+    for (std::size_t side = sum.op == Op::add ? 0 : 1; side < 2; ++side) {
+      const std::size_t term = sum.arguments[side];
+      if (term < program_.inputs() || at(term).op != Op::multiply) continue;
+      if (readers_[term] != 1 || !varies_[term]) continue;
+      sum.arguments = {at(term).arguments[0], at(term).arguments[1], sum.arguments[1 - side]};
+      sum.op = sum.op == Op::add ? Op::multiply_add : Op::multiply_subtract;
+      readers_[term] = 0;
+      return;
+    }
+  }
+
+  void emit(std::size_t slot) {
+    std::array<std::uint32_t, 3> from{};
+    std::size_t count = 0;
+    for (const std::size_t argument : arguments(slot)) {
+      from[count++] = static_cast<std::uint32_t>(place_[argument]);
+      if (--readers_[argument] == 0 && temporary_[argument]) free_.push_back(place_[argument]);
+    }
+    if (place_[slot] == kNowhere) {
+      temporary_[slot] = varies_[slot];
+      if (temporary_[slot] && !free_.empty()) {
+        place_[slot] = free_.back();
+        free_.pop_back();
+      } else {
+        place_[slot] = target_.slots_++;
+      }
+    }
+    if (at(slot).op == Op::constant) {
+      target_.constants_.emplace_back(place_[slot], at(slot).value);
+    } else {
+      (varies_[slot] ? target_.body_ : target_.prologue_)
+          .push_back(
+              {at(slot).op, static_cast<std::uint32_t>(place_[slot]), from[0], from[1], from[2]});
+    }
+  }
+
+  const Program& program_;
+  std::vector<Instruction> code_;
+  BlockCode& target_;
+  std::vector<bool> varies_;
+  std::vector<std::size_t> readers_;
+  std::vector<std::size_t> place_;
+  std::vector<bool> temporary_;
+  std::vector<std::size_t> free_;
+};
+
+BlockCode::BlockCode(const Program& program, std::size_t varying) {
+  Compiler(program, varying, *this).compile();
+}
+
+Block::Block(const BlockCode& code, const Kernels& kernels)
+    : code_(&code), kernels_(&kernels), storage_(code.slots_) {
+  for (Lanes& lanes : storage_) slots_.push_back(lanes.data());
+  for (const auto& [slot, value] : code.constants_) storage_[slot].fill(value);
+}
+
+void Block::set_parameters(std::size_t first, std::vector<Lanes>& parameters) {
+  for (Lanes& lanes : parameters) bind(first++, lanes.data());
+  prepare();
+}
+
+void Block::iterate(std::size_t count) {
+  run();
+  for (std::size_t i = 0; i < count; ++i) std::swap(slots_[i], slots_[code_->inputs_ + i]);
+}
+
+Program share_divisions(const Program& program) {
+  Exprs values = symbols(program.inputs());
+  for (const auto& [op, from, value] : program.code()) {
+    const auto argument = [&, &from = from, op = op](std::size_t i) {
+      return i < arity(op) ? values[from[i]] : Expr(0);
+    };
+    if (op == Op::constant) {
+      values.emplace_back(value);
+    } else if (op == Op::divide) {
+      values.push_back(argument(0) * (1 / argument(1)));
+    } else {
+      values.push_back(record(op, argument(0), argument(1), argument(2)));
+    }
+  }
+  Exprs outputs;
+  for (const std::size_t slot : program.outputs()) outputs.push_back(values[slot]);
+  return {program.inputs(), outputs};
+}
+
+}  // namespace stepdyn::detail

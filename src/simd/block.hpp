@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "expr/program.hpp"
+#include "simd/dispatch.hpp"
+
+namespace stepdyn::detail {
+
+/// One number for each cell of a block.
+struct alignas(64) Lanes : std::array<double, kLanes> {};
+
+inline Lanes broadcast(double value) {
+  Lanes lanes;
+  lanes.fill(value);
+  return lanes;
+}
+
+/// A Program compiled for the vector path. Its first `varying` inputs change from run to run; what
+/// depends only on the others, the parameters, is computed once by prepare().
+class BlockCode {
+ public:
+  BlockCode() = default;
+  BlockCode(const Program& program, std::size_t varying);
+
+ private:
+  friend class Block;
+  class Compiler;
+  std::size_t inputs_ = 0;
+  std::size_t slots_ = 0;
+  std::vector<std::pair<std::size_t, double>> constants_;
+  std::vector<BlockInstruction> prologue_;
+  std::vector<BlockInstruction> body_;
+};
+
+/// One thread's storage for running a BlockCode.
+class Block {
+ public:
+  Block(const BlockCode& code, const Kernels& kernels);
+  Block(const Block&) = delete;
+  Block& operator=(const Block&) = delete;
+
+  double* input(std::size_t i) { return slots_[i]; }
+  double* output(std::size_t i) { return slots_[code_->inputs_ + i]; }
+  /// Reads input i from `lanes` from now on.
+  void bind(std::size_t i, double* lanes) { slots_[i] = lanes; }
+  /// Writes output i to `lanes`, which may be an input that no later output needs.
+  void bind_output(std::size_t i, double* lanes) { slots_[code_->inputs_ + i] = lanes; }
+  /// Reads the inputs from `first` on from these lanes, and prepares.
+  void set_parameters(std::size_t first, std::vector<Lanes>& parameters);
+  void prepare() { kernels_->run(code_->prologue_.data(), code_->prologue_.size(), slots_.data()); }
+  void run() { kernels_->run(code_->body_.data(), code_->body_.size(), slots_.data()); }
+  /// Runs, and makes the first `count` outputs the first `count` inputs of the next run.
+  void iterate(std::size_t count);
+
+ private:
+  const BlockCode* code_;
+  const Kernels* kernels_;
+  std::vector<Lanes> storage_;
+  std::vector<double*> slots_;
+};
+
+/// The same function with each a/b as a·(1/b), so that quotients and their derivatives share one
+/// division, and a division by a parameter leaves the loop.
+Program share_divisions(const Program& program);
+
+}  // namespace stepdyn::detail

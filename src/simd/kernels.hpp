@@ -1,0 +1,77 @@
+// The interface to the code that is compiled once for each instruction set. It holds plain data
+// and declarations only: an inline function here could be emitted with wide instructions and then
+// be picked by the linker for a processor that lacks them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "expr/op.hpp"
+
+namespace stepdyn::detail {
+
+enum class Isa : std::uint8_t { scalar, portable, avx2, avx512 };
+
+/// The cells that move through a kernel together, one in each lane.
+constexpr std::size_t kLanes = 64;
+/// The solver's vectors are padded with zeros to a multiple of this. Every instruction set keeps
+/// this many partial sums, so that all of them round alike.
+constexpr std::size_t kPadding = 8;
+
+struct BlockInstruction {
+  Op op;
+  std::uint32_t to, a, b, c;
+};
+
+/// The lanes that one step of an ε map reads and updates.
+struct RatioStep {
+  const double* lambda;
+  const double* alpha;
+  const double* slope;    ///< The derivative of α along the tangent vector.
+  const double* epsilon;  ///< The newest ε, and the tangent's entry for it.
+  const double* tangent;
+  double* next_epsilon;
+  double* next_tangent;
+  double* lowest;  ///< Running extremes of ε.
+  double* highest;
+  double* closest;       ///< Running maximum of |α / ((α − λ)(α − 1))|, which marks cancellation.
+  double* shifted;       ///< Running product of α − 1.
+  double* unshifted;     ///< Running product of α.
+  double* rises;
+};
+
+/// ε is held within these bounds, where a rule has long since reached its limit.
+constexpr double kSmallestRatio = 1e-80;
+constexpr double kLargestRatio = 1e80;
+
+/// gᵀg, gᵀAg and gᵀA²g.
+struct Sums {
+  double gg, gw, ww;
+};
+
+/// A step of length 1/alpha: to = from − scaled_step·g, and g becomes g − Ag/alpha.
+struct Descent {
+  std::size_t n;
+  double alpha;
+  double scaled_step;
+  double* g;
+  const double* from;
+  double* to;
+};
+
+struct Kernels {
+  void (*run)(const BlockInstruction* code, std::size_t length, double* const* slots);
+  /// Advances ε alone.
+  void (*ratio_advance)(const RatioStep& step);
+  /// Advances ε, the tangent vector and the running measures.
+  void (*ratio_measure)(const RatioStep& step);
+  /// Takes the step for A = diag(a), and sums the new gradient in the same pass.
+  Sums (*descend_diagonal)(const Descent& step, const double* a);
+  /// Takes the step, given w = Ag.
+  void (*descend)(const Descent& step, const double* w);
+  Sums (*sums)(std::size_t n, const double* g, const double* w);
+};
+
+extern const Kernels scalar_kernels, portable_kernels, avx2_kernels, avx512_kernels;
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,166 @@
+#include "text/words.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+#include <stepdyn/error.hpp>
+
+#include "numbers/special.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+constexpr std::string_view kSpace = " \t\r\n\f\v";
+
+/// Edit distance, in which swapping two neighbours is one edit.
+std::size_t distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> before;
+  std::vector<std::size_t> last;
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    before = last;
+    last = row;
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({last[j] + 1, row[j - 1] + 1, last[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], before[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(kSpace);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(kSpace) - first + 1);
+}
+
+std::string lower(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return result;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> pieces;
+  while (true) {
+    const std::size_t end = text.find(separator);
+    pieces.push_back(trim(text.substr(0, end)));
+    if (end == std::string_view::npos) return pieces;
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::vector<std::string_view> words(std::string_view text) {
+  std::vector<std::string_view> pieces;
+  for (text = trim(text); !text.empty(); text = trim(text.substr(pieces.back().size()))) {
+    pieces.push_back(text.substr(0, text.find_first_of(kSpace)));
+  }
+  return pieces;
+}
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
+  return fmt::format("{}", fmt::join(pieces, separator));
+}
+
+std::optional<double> to_number(std::string_view text) {
+  constexpr std::string_view kMinus = "−";
+  text = trim(text);
+  double sign = 1;
+  if (text.starts_with(kMinus) || text.starts_with('-')) sign = -1;
+  if (sign < 0 || text.starts_with('+')) text.remove_prefix(text.starts_with(kMinus) ? 3 : 1);
+  if (text.empty() || text.front() == '-') return {};
+
+  std::string respelled;
+  if (const std::size_t d = text.find_first_of("dD"); d != std::string_view::npos) {
+    respelled = text;
+    respelled[d] = 'e';
+    text = respelled;
+  }
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (end != text.data() + text.size()) return {};
+  if (error == std::errc::result_out_of_range) {
+    const bool tiny = lower(text).find("e-") != std::string::npos || text.starts_with("0.");
+    value = tiny ? 0 : kInfinity;
+  }
+  return sign * value;
+}
+
+std::optional<std::int64_t> to_integer(std::string_view text) {
+  std::int64_t whole = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), whole);
+  if (error == std::errc() && end == text.data() + text.size()) return whole;
+  const std::optional<double> value = to_number(text);
+  if (!value || !(std::abs(*value) < 0x1p63) || *value != std::floor(*value)) return {};
+  return static_cast<std::int64_t>(*value);
+}
+
+double finite_number(std::string_view text, std::string_view what) {
+  const std::optional<double> value = to_number(text);
+  if (!value || !std::isfinite(*value)) {
+    throw InputError(fmt::format("{}: {} is not a finite number", what, quote(text)));
+  }
+  return *value;
+}
+
+std::string quote(std::string_view text) {
+  constexpr std::size_t kLongest = 60;
+  std::string result = "'";
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool continues_character = (byte & 0xC0U) == 0x80U;
+    if (result.size() > kLongest && !continues_character) return result + "…'";
+    result += byte < 0x20 || byte == 0x7F ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
+  }
+  return result + "'";
+}
+
+std::vector<std::string> nearest(std::string_view word, std::vector<std::string> names,
+                                 std::size_t count) {
+  constexpr std::size_t kLongest = 64;
+  const std::string wanted = lower(word.substr(0, kLongest));
+  std::vector<std::pair<std::size_t, std::size_t>> ranks;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const std::string name = lower(std::string_view(names[i]).substr(0, kLongest));
+    const bool is_part = wanted.size() > 2 && name.find(wanted) != std::string::npos;
+    ranks.emplace_back(distance(wanted, name) + (is_part ? 0 : kLongest), i);
+  }
+  std::sort(ranks.begin(), ranks.end());
+  std::vector<std::string> best;
+  for (std::size_t i = 0; i < std::min(count, ranks.size()); ++i) {
+    best.push_back(std::move(names[ranks[i].second]));
+  }
+  return best;
+}
+
+std::string unknown(std::string_view kind, std::string_view word,
+                    const std::vector<std::string>& names) {
+  std::string message = fmt::format("unknown {} {}", kind, quote(word));
+  if (!names.empty()) message += fmt::format("; did you mean '{}'?", nearest(word, names).front());
+  return message;
+}
+
+std::string shell_word(std::string_view text) {
+  constexpr std::string_view kPlain =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/";
+  if (!text.empty() && text.find_first_not_of(kPlain) == std::string_view::npos) {
+    return std::string(text);
+  }
+  std::string result = "'";
+  for (const char c : text) result += c == '\'' ? "'\\''" : std::string(1, c);
+  return result + "'";
+}
+
+}  // namespace stepdyn::detail

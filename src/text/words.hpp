@@ -1,0 +1,40 @@
+// Small jobs on the text that users type.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace stepdyn::detail {
+
+std::string_view trim(std::string_view text);
+std::string lower(std::string_view text);
+/// The trimmed pieces between separators, empty ones included.
+std::vector<std::string_view> split(std::string_view text, char separator);
+/// The pieces between runs of white space.
+std::vector<std::string_view> words(std::string_view text);
+std::string join(const std::vector<std::string>& pieces, std::string_view separator = ", ");
+
+/// A number that fills `text`. Takes a leading + or −, Fortran's D exponent, inf and nan; a
+/// magnitude beyond a double's range becomes inf or 0.
+std::optional<double> to_number(std::string_view text);
+/// A whole number below 2⁶³ in magnitude, also written as 1e6 or 3.0.
+std::optional<std::int64_t> to_integer(std::string_view text);
+/// to_number for a value that must be finite. Throws an InputError that names `what`.
+double finite_number(std::string_view text, std::string_view what);
+
+/// The text in quotes for a message, shortened, with control characters made visible.
+std::string quote(std::string_view text);
+/// Up to `count` of `names`, the most like `word` first.
+std::vector<std::string> nearest(std::string_view word, std::vector<std::string> names,
+                                 std::size_t count = 1);
+/// "unknown <kind> 'word'; did you mean 'name'?"
+std::string unknown(std::string_view kind, std::string_view word,
+                    const std::vector<std::string>& names);
+
+/// One argument of a command line that a user can paste into a shell.
+std::string shell_word(std::string_view text);
+
+}  // namespace stepdyn::detail
