@@ -24,6 +24,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # Without fused multiply-adds, every compiler and instruction set rounds alike.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # g++ 12 warns falsely inside std::string, and inside its own AVX-512 header.
+  add_compile_options(-Wno-restrict)
+  set(avx512_warnings -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
 if(STEPDYN_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -105,15 +105,12 @@ std::vector<double> start_of(const Map& map) {
   return start;
 }
 
-std::string describe(const Map& map) {
-  std::string text = map.rule() ? describe(*map.rule()) : map.name();
-  for (const Parameter& p : map.parameters()) {
-    const bool described = map.rule() && has_parameter(map.rule()->parameters(), p.name);
-    if (p.value && !described) {
-      text += fmt::format(", {} = {}", p.name == "lambda" ? "λ" : p.name, *p.value);
-    }
+std::string describe(const Map& map, const std::vector<Axis>& swept) {
+  std::vector<Parameter> fixed = map.parameters();
+  for (const Axis& axis : swept) {
+    if (axis.count > 1) fixed[parameter_index(fixed, axis.name, map.name())].value.reset();
   }
-  return text;
+  return (map.rule() ? title_of(*map.rule()) : map.name()) + describe(fixed);
 }
 
 }  // namespace detail

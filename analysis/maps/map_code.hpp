@@ -50,7 +50,7 @@ std::vector<double> to_chart(const Map& map, std::vector<double> state);
 std::vector<double> from_chart(const Map& map, std::vector<double> state);
 std::vector<double> start_of(const Map& map);
 
-/// The rule or system with the parameters that have values, for titles and summaries.
-std::string describe(const Map& map);
+/// The rule or system with the parameters that have values and are not swept, for titles.
+std::string describe(const Map& map, const std::vector<Axis>& swept = {});
 
 }  // namespace stepdyn::detail

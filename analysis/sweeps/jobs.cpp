@@ -18,7 +18,7 @@ void run_on_threads(const Jobs& jobs, std::size_t threads) {
     if (next == jobs.count) flow.stop();
     return next++;
   };
-  const auto compute = [&](std::size_t index) { return Result(index, jobs.compute(index)); };
+  const auto compute = [&](std::size_t index) { return Result(index, jobs.compute(jobs.ticket(index))); };
   const auto consume = [&](const Result& result) { jobs.consume(result.first, result.second); };
 
   // Without this, TBB gives no more threads than there are cores.

@@ -14,9 +14,11 @@ namespace stepdyn::detail {
 struct Jobs {
   std::size_t count = 0;
   /// Called from many threads at once.
-  std::function<std::string(std::size_t index)> compute;
+  std::function<std::string(std::size_t ticket)> compute;
   /// Called for each index in order, from one thread at a time.
   std::function<void(std::size_t index, const std::string& result)> consume;
+  /// What compute() is told of a job: all that another process needs to do it.
+  std::function<std::size_t(std::size_t index)> ticket = [](std::size_t index) { return index; };
 };
 
 /// Processes that share jobs.

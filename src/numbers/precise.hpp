@@ -9,6 +9,7 @@
 #include <stepdyn/error.hpp>
 
 #include "expr/evaluator.hpp"
+#include "numbers/special.hpp"
 
 namespace stepdyn::detail {
 
@@ -28,7 +29,7 @@ struct NumberTraits<Precise> {
 /// high-precision runs take turns.
 class Precision {
  public:
-  static constexpr int kMostDigits = 10000;
+  
 
   explicit Precision(int digits) : turn_(mutex()), saved_(Precise::default_precision()) {
     if (digits < 1 || digits > kMostDigits) {

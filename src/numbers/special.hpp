@@ -9,4 +9,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
 
+/// The limit of a high-precision run.
+constexpr int kMostDigits = 10000;
+
 }  // namespace stepdyn::detail

@@ -30,7 +30,9 @@ Expr alpha_of(const Rule& rule, const History<Expr>& history, const Exprs& param
 /// Whether the rule reads Moments::gram, which can cost a solver a second pass.
 bool reads_gram(const Rule& rule);
 
-/// "left, p = 1.5" or "left, p = 1 + sin θ", with the parameters that have values.
+/// "left", "left, p = 1 + sin θ" or "1/step = α = bb1/p".
+std::string title_of(const Rule& rule);
+/// The same with the parameters that have values.
 std::string describe(const Rule& rule);
 /// The flags that give a command this rule.
 std::string rule_flags(const Rule& rule);

@@ -97,6 +97,18 @@ std::vector<double> parameter_values(const std::vector<Parameter>& parameters) {
   return values;
 }
 
+std::string symbol_for(const std::string& parameter) {
+  return parameter == "lambda" ? "λ" : parameter == "tau" ? "τ" : parameter;
+}
+
+std::string describe(const std::vector<Parameter>& parameters) {
+  std::string text;
+  for (const Parameter& p : parameters) {
+    if (p.value) text += fmt::format(", {} = {}", symbol_for(p.name), *p.value);
+  }
+  return text;
+}
+
 std::string range_text(const Axis& axis) {
   return fmt::format("{}:{}:{}{}", axis.lo, axis.hi, axis.count, axis.log ? ":log" : "");
 }

@@ -21,6 +21,10 @@ void set_parameter(std::vector<Parameter>& parameters, std::string_view name, do
 /// Throws an InputError if one has no value.
 std::vector<double> parameter_values(const std::vector<Parameter>& parameters);
 
+/// λ for "lambda".
+std::string symbol_for(const std::string& parameter);
+/// ", λ = 10, p = 1.5", for those that have values.
+std::string describe(const std::vector<Parameter>& parameters);
 /// The axis as Axis::parse reads it.
 std::string range_text(const Axis& axis);
 

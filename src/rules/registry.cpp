@@ -7,20 +7,20 @@
 namespace stepdyn {
 namespace {
 
-struct Entry {
+struct BuiltIn {
   std::string name;
   std::vector<Parameter> parameters;
   Rule::Definition definition;
 };
 
-const std::vector<Entry>& registry() {
+const std::vector<BuiltIn>& registry() {
   using namespace detail;
   using Limits = std::numeric_limits<double>;
   static const Parameter p{"p", {}, Limits::min(), Limits::max(), "greater than 0"};
   const auto share = [](const char* name, double value) {
     return Parameter{name, value, 0, 1, "from 0 to 1"};
   };
-  static const std::vector<Entry> entries{
+  static const std::vector<BuiltIn> entries{
       {"bb1", {}, [](auto& h, auto&) { return bb1(h.steps[0]); }},
       {"bb2", {}, [](auto& h, auto&) { return bb2(h.steps[0]); }},
       {"pbb", {share("m", 0.5)}, [](auto& h, auto& v) { return pbb(h.steps[0], v[0]); }},
@@ -40,12 +40,12 @@ const std::vector<Entry>& registry() {
 
 std::vector<std::string> Rule::names() {
   std::vector<std::string> result;
-  for (const Entry& entry : registry()) result.push_back(entry.name);
+  for (const BuiltIn& entry : registry()) result.push_back(entry.name);
   return result;
 }
 
 Rule Rule::named(std::string_view name) {
-  for (const Entry& entry : registry()) {
+  for (const BuiltIn& entry : registry()) {
     if (entry.name == detail::lower(name)) return {entry.name, entry.parameters, entry.definition};
   }
   throw InputError(detail::unknown("rule", name, names()) + " The rules are " +

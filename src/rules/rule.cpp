@@ -64,14 +64,11 @@ bool reads_gram(const Rule& rule) {
   return false;
 }
 
-std::string describe(const Rule& rule) {
-  std::string text = rule.is_formula() ? "α = " + rule.name() : rule.name();
-  if (rule.is_adaptive()) text += ", p = 1 + sin θ";
-  for (const Parameter& p : rule.parameters()) {
-    if (p.value) text += fmt::format(", {} = {}", p.name, *p.value);
-  }
-  return text;
+std::string title_of(const Rule& rule) {
+  return (rule.is_formula() ? "1/step = α = " : "") + rule.name() + (rule.is_adaptive() ? ", p = 1 + sin θ" : "");
 }
+
+std::string describe(const Rule& rule) { return title_of(rule) + describe(rule.parameters()); }
 
 std::string rule_flags(const Rule& rule) {
   std::string text = (rule.is_formula() ? "--formula=" : "--rule ") + shell_word(rule.name());

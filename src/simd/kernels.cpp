@@ -186,9 +186,16 @@ Sums sums(std::size_t n, const double* gradient, const double* product) {
   });
 }
 
+Sums sums_diagonal(std::size_t n, const double* gradient, const double* a) {
+  return sum_products(n, [&](std::size_t i, Batch& g, Batch& w) {
+    g = load(gradient + i);
+    w = load(a + i) * g;
+  });
+}
+
 }  // namespace
 
 const Kernels STEPDYN_KERNELS{run,     ratio_step<false>, ratio_step<true>, descend_diagonal,
-                              descend, sums};
+                              descend, sums, sums_diagonal};
 
 }  // namespace stepdyn::detail

@@ -70,6 +70,7 @@ struct Kernels {
   /// Takes the step, given w = Ag.
   void (*descend)(const Descent& step, const double* w);
   Sums (*sums)(std::size_t n, const double* g, const double* w);
+  Sums (*sums_diagonal)(std::size_t n, const double* g, const double* a);
 };
 
 extern const Kernels scalar_kernels, portable_kernels, avx2_kernels, avx512_kernels;

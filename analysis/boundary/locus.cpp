@@ -1,0 +1,224 @@
+#include "boundary/locus.hpp"
+
+#include <Eigen/LU>
+#include <Eigen/QR>
+
+#include "maps/map_code.hpp"
+#include "numbers/special.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+using Square = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostDimensions, kMostDimensions>;
+
+/// The step of the differences that steer Newton's method. The equations themselves use exact
+/// derivatives, so it does not limit the accuracy of a point.
+constexpr double kDifference = 1e-7;
+
+Square jacobian_from(const Evaluator<double>& values, const Sheet& sheet) {
+  const auto n = static_cast<Eigen::Index>(sheet.order);
+  Square matrix(n, n);
+  for (Eigen::Index i = 0; i < n * n; ++i) {
+    matrix(i / n, i % n) = values[sheet.unknowns + static_cast<std::size_t>(i)];
+  }
+  return matrix;
+}
+
+template <class Matrix, class Vector>
+Place least_squares(const Matrix& matrix, const Vector& right) {
+  return Eigen::ColPivHouseholderQR<Matrix>(matrix).solve(right);
+}
+
+}  // namespace
+
+Sheet::Sheet(const Map& source, const Grid& window, std::size_t cycle_length, End which)
+    : map(source),
+      grid(window),
+      period(cycle_length),
+      end(which),
+      unknowns(end != End::none ? 0 : map.rule() && period == 1 ? 1 : map.dimension()),
+      order(end != End::none ? 1 : map.dimension()) {
+  const MapCode& code = map.code();
+  const std::size_t n = code.dimension;
+  const Exprs in = symbols(unknowns + code.parameters);
+  if (end != End::none) {
+    // An end's multiplier is 1 exactly where α there is (λ + 1)/2. Their ratio stands in for it,
+    // being nearly linear where the multiplier has a pole.
+    const Expr epsilon = end == End::zero ? kSmallestRatio : kLargestRatio;
+    equations = {in.size(), {2 * code.alpha(constant_state(epsilon, n, in))[0] / (in[0] + 1)}};
+    kinks = {in.size(), {}};
+    return;
+  }
+  const Program repeated = iterate(code, period);
+  const Exprs arguments = unknowns == n ? in : constant_state(in[0], n, std::span(in).subspan(1));
+  const Exprs image = repeated(arguments);
+  Exprs outputs;
+  for (std::size_t i = n - unknowns; i < n; ++i) outputs.push_back(image[i] - arguments[i]);
+  outputs = concatenate(outputs, repeated.jacobian(arguments, n));
+  for (std::size_t axis = 0; axis < grid.axes().size(); ++axis) {
+    const Exprs slopes = repeated.jacobian(arguments, 1, n + grid.parameter(axis));
+    outputs = concatenate(outputs, std::span(slopes).last(unknowns));
+  }
+  equations = {in.size(), outputs};
+  kinks = {in.size(), kink_distances(repeated)(arguments)};
+}
+
+Locus::Locus(const Sheet& sheet, Condition condition, double scale, std::size_t kink)
+    : sheet_(&sheet),
+      condition_(condition),
+      scale_(scale),
+      kink_(kink),
+      unknowns_(static_cast<Eigen::Index>(sheet.unknowns)),
+      axes_(static_cast<Eigen::Index>(sheet.grid.axes().size())),
+      fixed_(sheet.grid.point(0)),
+      equations_(sheet.equations),
+      kinks_(sheet.kinks) {}
+
+Crossing Locus::kind() const {
+  constexpr std::array kKinds{Crossing::fold, Crossing::fold, Crossing::flip,
+                              Crossing::neimark_sacker, Crossing::kink};
+  return kKinds.at(static_cast<std::size_t>(condition_));
+}
+
+std::vector<double> Locus::point(const Place& z) const {
+  std::vector<double> values = fixed_;
+  for (Eigen::Index i = 0; i < axes_; ++i) {
+    const auto axis = static_cast<std::size_t>(i);
+    values[sheet_->grid.parameter(axis)] = sheet_->grid.axes()[axis].at(z[unknowns_ + i]);
+  }
+  return values;
+}
+
+std::vector<double> Locus::state(const Place& z) const {
+  std::vector<double> values(sheet_->map.dimension(), sheet_->end == Sheet::End::zero ? -kInfinity : kInfinity);
+  for (std::size_t i = 0; i < values.size() && unknowns_ > 0; ++i) {
+    values[i] = scale_ * z[std::min(static_cast<Eigen::Index>(i), unknowns_ - 1)];
+  }
+  return values;
+}
+
+void Locus::load(Evaluator<double>& evaluator, const Place& z) const {
+  for (Eigen::Index i = 0; i < unknowns_; ++i) evaluator.input(static_cast<std::size_t>(i)) = scale_ * z[i];
+  evaluator.set(point(z), sheet_->unknowns);
+  evaluator.run();
+}
+
+Spectrum Locus::spectrum(const Place& z) {
+  load(equations_, z);
+  const Square by_rows = jacobian_from(equations_, *sheet_).transpose();
+  return spectrum_of({by_rows.data(), sheet_->order * sheet_->order}, sheet_->order, 1e-12);
+}
+
+double Locus::test_function(const Place& z) {
+  if (condition_ == Condition::kink) {
+    load(kinks_, z);
+    return kinks_[kink_];
+  }
+  const Square matrix = jacobian_from(equations_, *sheet_);
+  const Square identity = Square::Identity(matrix.rows(), matrix.cols());
+  if (condition_ != Condition::neimark_sacker) {
+    return Square(matrix + (condition_ == Condition::flip ? 1 : -1) * identity).determinant();
+  }
+  // Zero where two multipliers have the product 1.
+  if (sheet_->order == 2) return matrix(0, 0) * matrix(1, 1) - matrix(0, 1) * matrix(1, 0) - 1;
+  const Spectrum found = spectrum(z);
+  std::complex<double> product = found.stability == Stability::none ? kMissing : 1;
+  for (std::size_t i = 0; i < sheet_->order; ++i) {
+    for (std::size_t j = 0; j < i; ++j) product *= found.values[i] * found.values[j] - 1.0;
+  }
+  return product.real();
+}
+
+Locus::Rows Locus::residuals(const Place& z) {
+  load(equations_, z);
+  const bool exchange = condition_ == Condition::exchange;
+  Rows rows(unknowns_ + 1 + (exchange ? unknowns_ * axes_ : 0));
+  Eigen::Index row = 0;
+  for (std::size_t i = 0; i < sheet_->unknowns; ++i) rows[row++] = equations_[i] / scale_;
+  std::size_t slope = sheet_->unknowns + sheet_->order * sheet_->order;
+  for (Eigen::Index axis = 0; exchange && axis < axes_; ++axis, slope += sheet_->unknowns) {
+    // A parameter's derivative is in the range of J − I when Cramer's determinants all vanish.
+    for (Eigen::Index column = 0; column < unknowns_; ++column) {
+      Square matrix = jacobian_from(equations_, *sheet_).topLeftCorner(unknowns_, unknowns_) -
+                      Square::Identity(unknowns_, unknowns_);
+      for (Eigen::Index i = 0; i < unknowns_; ++i) matrix(i, column) = equations_[slope + static_cast<std::size_t>(i)];
+      rows[row++] = matrix.determinant();
+    }
+  }
+  rows[row] = test_function(z);
+  return rows;
+}
+
+Locus::Slopes Locus::bordered(const Place& z, const Place& last) {
+  Slopes matrix;
+  for (Eigen::Index column = 0; column < size(); ++column) {
+    const Place shift = kDifference * std::max(1.0, std::abs(z[column])) * Place::Unit(size(), column);
+    const Rows difference = residuals(z + shift) - residuals(z - shift);
+    if (column == 0) matrix.resize(difference.size() + 1, size());
+    matrix.col(column) << difference / (2 * shift[column]), last[column];
+  }
+  return matrix;
+}
+
+std::optional<Place> Locus::correct(Place z, const Place& normal, double reach) {
+  constexpr int kMostIterations = 30;
+  const Place start = z;
+  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+    const Slopes matrix = bordered(z, normal);
+    Rows right(matrix.rows());
+    right << residuals(z), normal.dot(z - start);
+    if (!matrix.allFinite() || !right.allFinite()) return {};
+    const Place change = least_squares(matrix, right);
+    const double length = change.norm() / std::max(1.0, z.norm());
+    z -= change / std::max({1.0, 2 * change.tail(axes_).norm() / reach, 4 * length});
+    if (!((z - start).tail(axes_).norm() <= reach)) return {};
+    if (length < 2e-11) {
+      // Least squares also comes to rest where the equations have no solution.
+      const bool solved = (right.array().abs() <= 1e-9 * matrix.rowwise().norm().array() + 1e-14).all();
+      return solved ? std::optional(z) : std::nullopt;
+    }
+  }
+  return {};
+}
+
+Place Locus::tangent(const Place& z, const Place& previous) {
+  const Slopes matrix = bordered(z, previous);
+  return least_squares(matrix, Rows(Rows::Unit(matrix.rows(), matrix.rows() - 1))).normalized();
+}
+
+bool Locus::changes_stability(const Place& z) {
+  const std::vector<double> parameters = point(z);
+  const std::vector<double> charted = state(z);
+  if (sheet_->end == Sheet::End::none) {
+    // Further out than this, an ε map's equilibrium has merged with an end.
+    constexpr double kFar = 23;
+    if (sheet_->map.rule() && (charted[0] > kFar || charted[0] < -kFar - 2 * std::log(parameters[0]))) return false;
+    if (!has_least_period(cycle_of(sheet_->map, charted, parameters, sheet_->period), 1e-4)) return false;
+  }
+  if (condition_ == Condition::kink) return stability_differs_across(z);
+  const Spectrum found = spectrum(z);
+  if (found.stability == Stability::none || found.radius > 1 + 1e-7) return false;
+  return condition_ != Condition::neimark_sacker ||
+         std::any_of(found.values.begin(), found.values.end(),
+                     [](const auto& mu) { return mu.imag() > 1e-6 && std::abs(mu) > 1 - 1e-7; });
+}
+
+bool Locus::stability_differs_across(const Place& z) {
+  constexpr double kAside = 1e-5;
+  std::array<bool, 2> seen{};
+  for (Eigen::Index probe = 0; probe < 2 * axes_; ++probe) {
+    Place near = z;
+    near[unknowns_ + probe / 2] += probe % 2 == 0 ? kAside : -kAside;
+    bool exists = false;
+    for (int iteration = 0; iteration < 20 && !exists; ++iteration) {
+      const Slopes matrix = bordered(near, Place::Zero(size())).topLeftCorner(unknowns_, unknowns_);
+      const Rows right = residuals(near).head(unknowns_);
+      near.head(unknowns_) -= least_squares(matrix, right);
+      exists = right.norm() < 1e-12 && (near - z).norm() < 1e-2;
+    }
+    seen.at(exists && is_stable(spectrum(near).stability) ? 1 : 0) = true;
+  }
+  return seen[0] && seen[1];
+}
+
+}  // namespace stepdyn::detail

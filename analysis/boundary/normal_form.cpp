@@ -1,0 +1,106 @@
+#include "boundary/normal_form.hpp"
+
+#include <Eigen/LU>
+#include <boost/math/differentiation/autodiff.hpp>
+
+#include "expr/evaluator.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+using Complex = std::complex<double>;
+using Vector = Eigen::VectorXcd;
+using Matrix = Eigen::MatrixXcd;
+using Taylor = boost::math::differentiation::autodiff_fvar<double, 3>;
+
+/// The derivatives of a map at one point, as symmetric multilinear forms.
+class Derivatives {
+ public:
+  Derivatives(const Program& step, const std::vector<double>& inputs)
+      : n_(static_cast<Eigen::Index>(step.outputs().size())), inputs_(inputs), step_(step) {
+    step_.set(inputs);
+  }
+
+  /// One, two or three complex arguments, by linearity in their real and imaginary parts.
+  Vector operator()(const std::vector<Vector>& arguments) {
+    Vector sum = Vector::Zero(n_);
+    for (unsigned parts = 0; parts < 1U << arguments.size(); ++parts) {
+      std::vector<Eigen::VectorXd> reals;
+      Complex factor = 1;
+      for (std::size_t i = 0; i < arguments.size(); ++i) {
+        const bool imaginary = (parts >> i & 1U) != 0;
+        reals.push_back(imaginary ? arguments[i].imag().eval() : arguments[i].real().eval());
+        if (imaginary) factor *= Complex(0, 1);
+      }
+      sum += factor * polarise(reals);
+    }
+    return sum;
+  }
+
+ private:
+  /// A symmetric form follows from its values on the diagonal, at the arguments' signed sums.
+  Eigen::VectorXd polarise(const std::vector<Eigen::VectorXd>& arguments) {
+    const std::size_t order = arguments.size();
+    const unsigned choices = 1U << (order - 1);
+    Eigen::VectorXd sum = Eigen::VectorXd::Zero(n_);
+    for (unsigned signs = 0; signs < choices; ++signs) {
+      Eigen::VectorXd direction = arguments.back();
+      double product = 1;
+      for (std::size_t i = 0; i + 1 < order; ++i) {
+        const double sign = (signs >> i & 1U) != 0 ? -1 : 1;
+        direction += sign * arguments[i];
+        product *= sign;
+      }
+      const Taylor t = boost::math::differentiation::make_fvar<double, 3>(0.0);
+      for (Eigen::Index i = 0; i < n_; ++i) {
+        const auto input = static_cast<std::size_t>(i);
+        step_.input(input) = inputs_[input] + direction[i] * t;
+      }
+      step_.run();
+      for (Eigen::Index i = 0; i < n_; ++i) {
+        sum[i] += product * step_[static_cast<std::size_t>(i)].at(order);
+      }
+    }
+    return sum / choices;
+  }
+
+  Eigen::Index n_;
+  std::vector<double> inputs_;
+  Evaluator<Taylor> step_;
+};
+
+Vector solve(const Matrix& matrix, const Vector& right) { return matrix.partialPivLu().solve(right); }
+
+/// A unit null vector of a matrix that is singular up to rounding, by inverse iteration.
+Vector null_vector(const Matrix& matrix) {
+  const Matrix nudged = matrix + 1e-11 * Matrix::Identity(matrix.rows(), matrix.cols());
+  Vector v(matrix.rows());
+  for (Eigen::Index i = 0; i < v.size(); ++i) v[i] = std::cos(static_cast<double>(i * i));
+  for (int i = 0; i < 3; ++i) v = solve(nudged, v).normalized();
+  return v;
+}
+
+}  // namespace
+
+double normal_form_coefficient(const Program& step, const std::vector<double>& inputs,
+                               Complex multiplier) {
+  const auto n = static_cast<Eigen::Index>(step.outputs().size());
+  Derivatives d(step, inputs);
+  const Matrix identity = Matrix::Identity(n, n);
+  Matrix a(n, n);
+  for (Eigen::Index i = 0; i < n; ++i) a.col(i) = d({identity.col(i)});
+
+  const Vector q = null_vector(a - multiplier * identity);
+  const Vector p = null_vector((a - multiplier * identity).adjoint());
+  const auto along_q = [&](const Vector& v) { return p.dot(v) / p.dot(q); };
+  const Vector q_bar = q.conjugate();
+  const Vector mean_shift = solve(identity - a, d({q, q_bar}));
+  if (multiplier.imag() == 0) {
+    return along_q(d({q, q, q_bar}) / 6 + d({q, mean_shift}) / 2).real();
+  }
+  const Vector overtone = solve(multiplier * multiplier * identity - a, d({q, q}));
+  const Complex c1 = along_q(d({q, q, q_bar}) + 2 * d({q, mean_shift}) + d({q_bar, overtone})) / 2.0;
+  return (c1 / multiplier).real();
+}
+
+}  // namespace stepdyn::detail

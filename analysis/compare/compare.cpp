@@ -1,0 +1,82 @@
+#include <algorithm>
+
+#include <stepdyn/compare.hpp>
+
+#include "numbers/special.hpp"
+#include "rules/parameters.hpp"
+#include "solver/runs.hpp"
+#include "sweeps/jobs.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn {
+
+Contender Contender::parse(std::string_view text) {
+  using namespace detail;
+  const std::vector<std::string_view> parts = split(text, ':');
+  if (lower(trim(text)) == "cg") return {"cg", {}};
+  Rule rule = Rule::named(parts[0]);
+  std::string label = rule.name();
+  for (const std::string_view setting : std::span(parts).subspan(1)) {
+    const std::vector<std::string_view> sides = split(setting, '=');
+    if (sides.size() != 2) throw InputError(quote(text) + " should be like left:p=1.5");
+    label += ":" + std::string(setting);
+    rule = setting == "p=adaptive" ? rule.adaptive()
+                                   : rule.with(sides[0], finite_number(sides[1], quote(text)));
+  }
+  const bool lacks_p = has_parameter(rule.parameters(), "p") && !rule.parameters()[0].value;
+  return {label, lacks_p ? rule.adaptive() : rule};
+}
+
+const Outcome& Comparison::outcome(std::size_t instance, std::size_t contender,
+                                   std::size_t tolerance) const {
+  return outcomes.at((instance * labels.size() + contender) * tolerances.size() + tolerance);
+}
+
+CostTable Comparison::costs(std::size_t tolerance,
+                            const std::function<bool(const Instance&)>& keep) const {
+  CostTable table{labels, {}};
+  for (std::size_t i = 0; i < instances.size(); ++i) {
+    if (keep && !keep(instances[i])) continue;
+    std::vector<double>& row = table.costs.emplace_back();
+    for (std::size_t contender = 0; contender < labels.size(); ++contender) {
+      const auto [iterations, status] = outcome(i, contender, tolerance);
+      row.push_back(status == Status::converged ? static_cast<double>(iterations) : detail::kInfinity);
+    }
+  }
+  return table;
+}
+
+Comparison compare(const std::vector<Contender>& contenders, std::vector<Instance> instances,
+                   std::vector<double> tolerances, const SolveOptions& options,
+                   const Execution& execution) {
+  using namespace detail;
+  if (contenders.empty() || instances.empty() || tolerances.empty()) {
+    throw InputError("a comparison needs at least one rule, one problem and one tolerance");
+  }
+  check(Run{options, tolerances});
+  std::sort(tolerances.rbegin(), tolerances.rend());
+  tolerances.erase(std::unique(tolerances.begin(), tolerances.end()), tolerances.end());
+  Comparison result{{}, std::move(instances), tolerances, {}};
+  for (const Contender& contender : contenders) {
+    if (std::count(result.labels.begin(), result.labels.end(), contender.label) > 0) {
+      throw InputError(quote(contender.label) + " is listed twice");
+    }
+    if (contender.rule) parameter_values(contender.rule->parameters());
+    result.labels.push_back(contender.label);
+  }
+
+  const Run settings{options, tolerances};
+  const std::size_t count = contenders.size();
+  result.outcomes = gather<Outcome>(result.instances.size() * count, execution, [&](std::size_t job) {
+    const Problem problem = result.instances[job / count].make();
+    const std::optional<Rule>& rule = contenders[job % count].rule;
+    const RunResult ran =
+        rule ? run_solver(problem, *rule, settings) : run_conjugate_gradients(problem, settings);
+    std::vector<Outcome> outcomes(tolerances.size(), {ran.solution.iterations, ran.solution.status});
+    for (std::size_t i = 0; i < ran.reached.size(); ++i) outcomes[i] = {ran.reached[i], Status::converged};
+    return outcomes;
+  });
+  return result;
+}
+
+}  // namespace stepdyn

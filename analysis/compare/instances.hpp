@@ -1,0 +1,41 @@
+#pragma once
+
+#include <stepdyn/compare.hpp>
+
+#include "numbers/random.hpp"
+
+namespace stepdyn::detail {
+
+/// A vector of any length n: one value for every entry, n values, or uniform in a range.
+struct VectorRecipe {
+  std::vector<double> values{};
+  std::optional<std::pair<double, double>> range{};
+
+  static VectorRecipe uniform(double lo, double hi) { return {{}, std::pair(lo, hi)}; }
+  [[nodiscard]] std::vector<double> make(std::size_t n, Random random) const;
+};
+
+/// How to fill a Problem's vectors.
+struct Vectors {
+  VectorRecipe x0{{0}};
+  VectorRecipe target{{1}};
+  /// Whether `target` is b rather than x*.
+  bool is_rhs = false;
+
+  /// The paper's choice for a family, and for any other matrix that of the geometric family.
+  static Vectors of_paper(std::string_view family);
+};
+
+/// A test family at one size and condition number, or one given matrix.
+struct Source {
+  std::string family;
+  std::size_t n = 0;
+  std::optional<double> kappa;
+  std::optional<Operator> matrix;
+};
+
+/// One run's problem depends on its own source and seed alone, not on what else is compared.
+Instance make_instance(const Source& source, const Vectors& vectors, std::size_t run,
+                       std::uint64_t seed);
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,103 @@
+#include "crosscheck/trace.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "numbers/random.hpp"
+#include "numbers/special.hpp"
+#include "rules/inputs.hpp"
+#include "solver/operator_data.hpp"
+#include "solver/runs.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+/// Watches the end of a trace go by, in constant memory.
+class Watcher {
+ public:
+  explicit Watcher(std::int64_t steps) : steps_(steps) {}
+
+  void see(const Iterate& row) {
+    const std::int64_t left = steps_ + 1 - row.k;
+    if (left <= steps_ / 2) {
+      // The least-squares slope of log‖g‖ over the second half. A plain mean of the ratios would
+      // be swamped by the swings at its two ends.
+      const double log_norm = row.log_gradient_norm();
+      if (spread_ == 0) origin_ = log_norm;
+      const double k = static_cast<double>(steps_ / 2) / 2 - static_cast<double>(left);  // NOLINT(bugprone-integer-division)
+      moment_ += k * (log_norm - origin_);
+      spread_ += k * k;
+      if (left == steps_ / 10) at_window_ = log_norm;
+      at_end_ = log_norm;
+    }
+    if (left < steps_ / 4 && row.rose) monotone_ = false;
+    if (left < steps_ / 10) {
+      lowest_ = std::min(lowest_, row.epsilon);
+      highest_ = std::max(highest_, row.epsilon);
+      always_up_ = always_up_ && row.epsilon >= last_;
+      always_down_ = always_down_ && row.epsilon <= last_;
+    }
+    last_ = row.epsilon;
+  }
+
+  [[nodiscard]] TraceReading reading() const {
+    constexpr double kSettled = 1e-6;
+    constexpr double kFar = 1e12;
+    const double steady_rate = std::exp((at_end_ - at_window_) / std::floor(static_cast<double>(steps_) / 10));
+    // All that is left of the gradient is the rounding of a step that should have killed it.
+    if (steady_rate < 1e-10) return {Observed::terminates, kMissing, 0, true};
+    if (highest_ - lowest_ < kSettled * lowest_ && lowest_ < kInfinity) {
+      return {Observed::settles, last_, steady_rate, monotone_};
+    }
+    if (always_up_ && last_ > kFar) return {Observed::tends_to_infinity, kInfinity, steady_rate, monotone_};
+    if (always_down_ && last_ < 1 / kFar) return {Observed::tends_to_zero, 0, steady_rate, monotone_};
+    return {Observed::unsettled, kMissing, std::exp(moment_ / spread_), monotone_};
+  }
+
+ private:
+  std::int64_t steps_;
+  double origin_ = 0, moment_ = 0, spread_ = 0, at_window_ = 0, at_end_ = 0;
+  double last_ = kMissing, lowest_ = kInfinity, highest_ = 0;
+  bool monotone_ = true, always_up_ = true, always_down_ = true;
+};
+
+}  // namespace
+
+TraceReading read_trace(const Problem& problem, const Rule& rule, std::int64_t steps) {
+  Watcher watcher(steps);
+  const Run run = trace_run(steps, [&](const Iterate& row) { watcher.see(row); });
+  const Status status = run_solver(problem, rule, run).solution.status;
+  if (status == Status::converged) return {Observed::terminates, kMissing, 0, true};
+  if (status != Status::max_iterations) return {Observed::unsettled, kMissing, kMissing, false};
+  return watcher.reading();
+}
+
+Problem checked_problem(double lambda, const CrosscheckOptions& options, std::size_t cell,
+                        std::size_t start) {
+  Problem problem(test_matrix("geometric", options.n, lambda));
+  problem.solution.assign(options.n, 0);
+  Random random{options.seed, cell, start};
+  for (std::size_t i = 0; i < options.n; ++i) {
+    const double gradient = random.log_uniform(0.1, 10);
+    problem.x0[i] = std::stod(fmt::format("{:.3g}", gradient / problem.a.data().diagonal[i]));
+  }
+  return problem;
+}
+
+std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t steps) {
+  const std::size_t n = problem.a.size();
+  const auto eigenvalues = std::span(problem.a.data().diagonal).first(n);
+  const Operator geometric = test_matrix("geometric", n, eigenvalues[0]);
+  const std::string matrix =
+      geometric.data().diagonal != problem.a.data().diagonal
+          ? fmt::format("--eigenvalues {}", fmt::join(eigenvalues, ","))
+      : n == 2 ? fmt::format("--lambda {}", eigenvalues[0])
+               : fmt::format("--problem geometric --n {} --kappa {}", n, eigenvalues[0]);
+  const bool uniform = std::equal(problem.x0.begin() + 1, problem.x0.end(), problem.x0.begin());
+  return fmt::format("stepdyn solve {} {} --x0={} --xstar 0 --tol 0 --max-iter {}", rule_flags(rule),
+                     matrix, fmt::join(std::span(problem.x0).first(uniform ? 1 : n), ","), steps);
+}
+
+}  // namespace stepdyn::detail

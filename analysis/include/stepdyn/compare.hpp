@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stepdyn/execution.hpp>
+#include <stepdyn/solver.hpp>
+
+namespace stepdyn {
+
+struct Contender {
+  std::string label;
+  /// Nothing stands for the baseline, Eigen's conjugate gradients.
+  std::optional<Rule> rule;
+
+  /// Reads "bb1", "left:p=1.5" or "cg". Without a value, p is 1 + sin θ.
+  static Contender parse(std::string_view text);
+};
+
+/// One problem of a comparison. It is built when needed, perhaps on several threads at once.
+struct Instance {
+  std::string family;
+  std::size_t n = 0;
+  std::optional<double> kappa;
+  std::size_t run = 0;
+  std::function<Problem()> make;
+};
+
+/// `runs` problems of a test_matrix() family, with the paper's random x0 and x*.
+std::vector<Instance> paper_instances(std::string_view family, std::size_t n, double kappa,
+                                      std::size_t runs, std::uint64_t seed = 1);
+
+struct Outcome {
+  std::int64_t iterations = 0;
+  Status status = Status::max_iterations;
+};
+
+/// Costs by problem and then by solver. A failure is infinite.
+struct CostTable {
+  std::vector<std::string> solvers;
+  std::vector<std::vector<double>> costs;
+};
+
+struct Comparison {
+  std::vector<std::string> labels;
+  std::vector<Instance> instances;
+  /// In decreasing order.
+  std::vector<double> tolerances;
+  std::vector<Outcome> outcomes;
+
+  [[nodiscard]] const Outcome& outcome(std::size_t instance, std::size_t contender,
+                                       std::size_t tolerance) const;
+  /// The iteration counts at one tolerance, of the instances that `keep` accepts, or of all.
+  [[nodiscard]] CostTable costs(std::size_t tolerance,
+                                const std::function<bool(const Instance&)>& keep = {}) const;
+};
+
+/// Runs every contender on every instance. One run serves all the tolerances, which replace
+/// options.tolerance.
+Comparison compare(const std::vector<Contender>& contenders, std::vector<Instance> instances,
+                   std::vector<double> tolerances, const SolveOptions& options = {},
+                   const Execution& execution = {});
+
+/// A figure with its 95% bootstrap interval over the problems. NaN if there is nothing to go on.
+struct Estimate {
+  double value = 0;
+  double low = 0;
+  double high = 0;
+};
+
+/// One solver's Dolan–Moré performance profile.
+struct Profile {
+  std::string solver;
+  /// Its cost over the least cost, on each problem, in increasing order. The ratio is infinite for
+  /// a failure, and where another solver had cost 0 and this one did not.
+  std::vector<double> ratios;
+  /// Shares of all the problems. A tie is a win for each solver in it.
+  Estimate wins;
+  Estimate solved;
+  /// The geometric mean of its positive costs on the problems that it solved.
+  Estimate cost;
+};
+
+std::vector<Profile> profiles(const CostTable& table, std::uint64_t seed = 1);
+
+/// Two solvers compared problem by problem.
+struct Pairing {
+  /// The geometric mean of first cost over second, where both are finite and positive.
+  Estimate cost_ratio;
+  /// The first's share solved minus the second's.
+  Estimate solved_difference;
+  /// +1 if the first is better: an interval says so, and the other figure does not point the other
+  /// way. −1 if the second is. Otherwise 0.
+  int better = 0;
+};
+
+Pairing pair_off(const CostTable& table, std::size_t first, std::size_t second,
+                 std::uint64_t seed = 1);
+
+}  // namespace stepdyn

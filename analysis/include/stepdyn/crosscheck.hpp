@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include <stepdyn/equilibria.hpp>
+#include <stepdyn/execution.hpp>
+
+namespace stepdyn {
+
+/// What ε does in a solver's trace.
+enum class Observed : std::uint8_t { settles, tends_to_zero, tends_to_infinity, unsettled, terminates };
+enum class Agreement : std::uint8_t { agree, disagree, undecided };
+
+std::string_view name(Observed observed);
+std::string_view name(Agreement agreement);
+
+struct CrosscheckOptions {
+  /// The matrix has n eigenvalues from λ down to 1 in equal ratios.
+  std::size_t n = 2;
+  std::int64_t steps = 10000;
+  std::size_t starts = 3;
+  std::uint64_t seed = 1;
+};
+
+/// A number that does not apply is NaN.
+struct CheckedCell {
+  // The prediction, as in Cell.
+  Stability stability = Stability::none;
+  double equilibrium = 0;
+  double radius = 0;
+
+  // The trace of one start: the first that contradicts the prediction, or else the first.
+  std::size_t start = 0;
+  Observed observed = Observed::unsettled;
+  /// The limit of ε.
+  double epsilon = 0;
+  double rate = 0;
+
+  /// Whether from every start the norm never rises in the last quarter of the trace.
+  bool monotone = false;
+  /// `undecided` only where a multiplier is too near 1 for the number of steps.
+  Agreement verdict = Agreement::undecided;
+};
+
+/// Holds an ε map's predictions against the real solver, on the same cells as sweep().
+std::vector<CheckedCell> crosscheck(const Map& map, const std::vector<Axis>& axes,
+                                    const CrosscheckOptions& options = {},
+                                    const Execution& execution = {});
+
+}  // namespace stepdyn

@@ -1,0 +1,142 @@
+#include "sweeps/checkpoint.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <bit>
+#include <map>
+
+#include "sweeps/jobs.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+constexpr std::string_view kMagic = "stepdyn checkpoint ";
+constexpr std::string_view kVersion = "1";
+constexpr std::size_t kLargestHeader = 1 << 20;
+constexpr std::size_t kLargestTile = 1 << 16;
+
+// A change to Cell changes the format, and needs a new version and a migration.
+static_assert(sizeof(Cell) == 64 && offsetof(Cell, period) == 56 && offsetof(Cell, stability) == 61);
+static_assert(std::endian::native == std::endian::little);
+
+std::string checksum(std::size_t tile, std::string_view bytes) {
+  const auto crc = static_cast<std::uint32_t>(
+      crc32_z(tile + 1, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+  return to_bytes(std::vector{crc});
+}
+
+std::string one_line(std::string value) {
+  std::replace(value.begin(), value.end(), '\n', ' ');
+  return std::string(trim(value));
+}
+
+/// A job names its cells, so that a helping process needs to know nothing of the checkpoint.
+std::size_t job_for(std::size_t tile, std::size_t tile_size) { return tile * tile_size * kLargestTile + tile_size - 1; }
+
+std::string compute_job(const CellKernel& kernel, const Grid& grid, std::size_t job) {
+  const std::size_t first = job / kLargestTile;
+  return to_bytes(kernel.compute(grid, first, first + job % kLargestTile + 1));
+}
+
+}  // namespace
+
+Checkpoint::Checkpoint(const std::filesystem::path& path, const Settings& settings,
+                       std::size_t cells, std::size_t tile_size, bool resume)
+    : cells_(cells), tile_size_(tile_size) {
+  if (!resume || !std::filesystem::exists(path)) {
+    std::string header = fmt::format("{}{}\n", kMagic, kVersion);
+    for (const auto& [name, value] : settings) header += fmt::format("{}={}\n", name, one_line(value));
+    header += fmt::format("tile={}\n\n", tile_size);
+    // The rename keeps a kill from leaving half a header.
+    const std::filesystem::path fresh = path.string() + ".new";
+    File(fresh, File::Mode::create).append(header);
+    std::filesystem::rename(fresh, path);
+  }
+  file_.emplace(path, File::Mode::update);
+  read_header(settings);
+}
+
+void Checkpoint::read_header(const Settings& settings) {
+  const auto refuse = [&](const std::string& cause) {
+    return InputError(fmt::format("cannot resume from {}: {}. Run without --resume to start again",
+                                  file_->path().string(), cause));
+  };
+  const std::string start = file_->read(0, kLargestHeader);
+  const std::size_t end = start.find("\n\n");
+  if (!start.starts_with(kMagic) || end == std::string::npos) throw refuse("its header is damaged");
+  header_size_ = end + 2;
+  const std::vector<std::string_view> lines = split(std::string_view(start).substr(0, end), '\n');
+  if (const std::string_view version = words(lines[0]).back(); version != kVersion) {
+    throw refuse(fmt::format("it has format {}, and this version reads format {}", quote(version), kVersion));
+  }
+  std::map<std::string, std::string> stored;
+  for (const std::string_view line : std::span(lines).subspan(1)) {
+    const std::size_t equals = line.find('=');
+    stored.emplace(line.substr(0, equals), line.substr(equals + 1));
+  }
+  for (const auto& [name, value] : settings) {
+    if (stored[name] != one_line(value)) {
+      throw refuse(fmt::format("{} was {} and is now {}", name, quote(stored[name]), quote(value)));
+    }
+  }
+  const std::int64_t size = to_integer(stored["tile"]).value_or(0);
+  if (size < 1 || size > static_cast<std::int64_t>(kLargestTile)) throw refuse("its header is damaged");
+  tile_size_ = static_cast<std::size_t>(size);
+}
+
+std::size_t Checkpoint::offset(std::size_t tile) const {
+  return header_size_ + tile * (tile_size_ * sizeof(Cell) + sizeof(std::uint32_t));
+}
+
+void Checkpoint::store(std::size_t tile, const std::string& cells) {
+  file_->write(offset(tile), cells);
+  file_->write(offset(tile) + cells.size(), checksum(tile, cells));
+}
+
+std::optional<std::string> Checkpoint::load(std::size_t tile) const {
+  const std::size_t size = std::min(tile_size_, cells_ - tile * tile_size_) * sizeof(Cell);
+  const std::string crc = file_->read(offset(tile) + size, sizeof(std::uint32_t));
+  if (crc.empty()) return {};
+  std::string cells = file_->read(offset(tile), size);
+  if (crc != checksum(tile, cells)) return {};
+  return cells;
+}
+
+std::size_t run_tiles(const CellKernel& kernel, const Grid& grid, Checkpoint& checkpoint,
+                      const Execution& execution,
+                      const std::function<void(std::size_t, const std::vector<Cell>&)>& consume) {
+  std::vector<std::uint32_t> missing;
+  for (std::size_t tile = 0; tile < checkpoint.tiles(); ++tile) {
+    if (!checkpoint.load(tile)) missing.push_back(static_cast<std::uint32_t>(tile));
+  }
+  std::size_t next = 0;
+  const auto pass_on = [&](const std::string& bytes) {
+    consume(next++ * checkpoint.tile_size(), from_bytes<Cell>(bytes));
+    if (execution.progress) execution.progress(next, checkpoint.tiles());
+  };
+  const auto replay_up_to = [&](std::size_t end) {
+    while (next < end) {
+      const std::optional<std::string> stored = checkpoint.load(next);
+      if (!stored) throw std::runtime_error("the checkpoint changed while it was being read");
+      consume(next++ * checkpoint.tile_size(), from_bytes<Cell>(*stored));
+    }
+  };
+  Jobs jobs{missing.size(), [&](std::size_t job) { return compute_job(kernel, grid, job); },
+            [&](std::size_t index, const std::string& bytes) {
+              checkpoint.store(missing[index], bytes);
+              replay_up_to(missing[index]);
+              pass_on(bytes);
+            }};
+  jobs.ticket = [&](std::size_t index) { return job_for(missing[index], checkpoint.tile_size()); };
+  run(jobs, {execution.threads, {}, execution.cluster});
+  replay_up_to(checkpoint.tiles());
+  return checkpoint.tiles() - missing.size();
+}
+
+void serve_tiles(const CellKernel& kernel, const Grid& grid, const Execution& execution) {
+  run({0, [&](std::size_t job) { return compute_job(kernel, grid, job); }, {}}, execution);
+}
+
+}  // namespace stepdyn::detail

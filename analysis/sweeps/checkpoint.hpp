@@ -1,0 +1,54 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/file.hpp"
+#include "sweeps/cells.hpp"
+
+namespace stepdyn::detail {
+
+/// The finished tiles of a sweep, on disk.
+///
+/// Format 1: the line "stepdyn checkpoint 1", a line "name=value" for each setting and for the
+/// tile size, and an empty line. Then each tile at a fixed offset: its cells as 64-byte records,
+/// and the CRC-32 of those seeded with the tile's number. See docs/large-runs.md for the record.
+class Checkpoint {
+ public:
+  using Settings = std::vector<std::pair<std::string, std::string>>;
+
+  /// With `resume`, goes on from the file if there is one, and throws an InputError that names the
+  /// first setting that differs. Otherwise starts a new file.
+  Checkpoint(const std::filesystem::path& path, const Settings& settings, std::size_t cells,
+             std::size_t tile_size, bool resume);
+
+  [[nodiscard]] std::size_t tile_size() const { return tile_size_; }
+  [[nodiscard]] std::size_t tiles() const { return (cells_ + tile_size_ - 1) / tile_size_; }
+
+  void store(std::size_t tile, const std::string& cells);
+  /// Nothing if the tile is missing or torn.
+  [[nodiscard]] std::optional<std::string> load(std::size_t tile) const;
+
+ private:
+  void read_header(const Settings& settings);
+  [[nodiscard]] std::size_t offset(std::size_t tile) const;
+
+  std::size_t cells_;
+  std::size_t tile_size_;
+  std::size_t header_size_ = 0;
+  std::optional<File> file_;
+};
+
+/// Computes the tiles that the checkpoint lacks, and hands all of them to `consume` in order.
+/// Returns how many were already there.
+std::size_t run_tiles(const CellKernel& kernel, const Grid& grid, Checkpoint& checkpoint,
+                      const Execution& execution,
+                      const std::function<void(std::size_t first, const std::vector<Cell>&)>& consume);
+
+/// The computing half of run_tiles(), for a process that only helps another.
+void serve_tiles(const CellKernel& kernel, const Grid& grid, const Execution& execution);
+
+}  // namespace stepdyn::detail

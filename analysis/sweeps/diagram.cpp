@@ -1,0 +1,167 @@
+#include "sweeps/diagram.hpp"
+
+#include <algorithm>
+
+#include "numbers/special.hpp"
+#include "sweeps/cells.hpp"
+#include "sweeps/jobs.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+struct Column {
+  Cell cell;
+  Footprint footprint;
+  State start{};
+};
+
+class DiagramMaker {
+ public:
+  DiagramMaker(const Map& map, const Axis& axis, const DiagramOptions& options, const Execution& execution)
+      : map_(map),
+        options_(options),
+        execution_(execution),
+        grid_(map, {axis}, DiagramOptions::kMostValues),
+        kernel_(map, options.duration),
+        shown_(map.rule() ? 0 : options.variable) {}
+
+  Diagram make() {
+    options_.carry == Carry::none ? survey_apart() : survey_in_turn();
+    Diagram diagram{grid_.axes()[0], {}, {}, 0, 1, {}};
+    for (const Column& column : columns_) {
+      diagram.cells.push_back(column.cell);
+      const Extent& extent = column.footprint.extent;
+      diagram.extents.push_back(ended(column) ? std::pair(kMissing, kMissing)
+                                              : std::pair(extent.lowest[shown_], extent.highest[shown_]));
+    }
+    choose_range(diagram);
+    diagram.density = gather<float>(grid_.blocks(), execution_, [&](std::size_t block) { return fill_bins(diagram, block); });
+    return diagram;
+  }
+
+ private:
+  static bool ended(const Column& column) {
+    return column.cell.behaviour == Behaviour::unbounded || column.cell.behaviour == Behaviour::terminates ||
+           (column.cell.behaviour == Behaviour::undecided && std::isnan(column.cell.lyapunov));
+  }
+
+  [[nodiscard]] bool at_end(const Column& column) const {
+    const Extent& extent = column.footprint.extent;
+    return map_.rule() && column.cell.behaviour == Behaviour::equilibrium &&
+           (extent.highest[0] - extent.lowest[0] > 1 || !(std::abs(extent.highest[0]) < 150));
+  }
+
+  std::vector<Column> survey(Points points, const std::vector<Lanes>& starts) const {
+    std::array<Cell, kLanes> cells;
+    std::array<Footprint, kLanes> footprints;
+    kernel_.predict(points, cells.data());
+    kernel_.observe(points, starts, cells.data(), footprints.data());
+    std::vector<Column> columns;
+    for (std::size_t lane = 0; lane < points.count; ++lane) {
+      columns.push_back({cells[lane], footprints[lane]});
+      for (std::size_t i = 0; i < starts.size(); ++i) columns.back().start[i] = starts[i][lane];
+    }
+    return columns;
+  }
+
+  void survey_apart() {
+    columns_ = gather<Column>(grid_.blocks(), execution_, [&](std::size_t block) {
+      return survey(grid_.block(block * kLanes, grid_.size()), kernel_.starts());
+    });
+  }
+
+  void survey_in_turn() {
+    columns_.resize(grid_.size());
+    std::vector<Lanes> starts = kernel_.starts();
+    for (std::size_t turn = 0; turn < grid_.size(); ++turn) {
+      const std::size_t at = options_.carry == Carry::up ? turn : grid_.size() - 1 - turn;
+      const Column& column = columns_[at] = survey(grid_.block(at, at + 1), starts)[0];
+      starts = kernel_.starts();
+      for (std::size_t i = 0; i < starts.size() && !ended(column); ++i) {
+        // A nudge lets the orbit leave a state that has just lost its stability.
+        const double last = column.footprint.last[i];
+        const double nudge = 1e-6 / static_cast<double>(i + 1);
+        starts[i].fill(map_.rule() ? std::clamp(last, 1e-36, 1e6) * (1 + nudge)
+                                   : last + nudge * std::max(std::abs(last), 1e-3));
+      }
+      if (execution_.progress) execution_.progress(turn + 1, grid_.size());
+    }
+  }
+
+  /// Leaves out the farthest hundredth of the orbits at each side: a near miss of a pole throws ε
+  /// far out.
+  void choose_range(Diagram& diagram) const {
+    std::vector<double> lows, highs;
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      const auto [low, high] = diagram.extents[i];
+      if (!std::isfinite(high - low) || at_end(columns_[i])) continue;
+      lows.push_back(low);
+      highs.push_back(high);
+    }
+    std::sort(lows.begin(), lows.end());
+    std::sort(highs.rbegin(), highs.rend());
+    const std::size_t skipped = map_.rule() ? lows.size() / 100 : 0;
+    const double lo = lows.empty() ? -1 : lows[skipped];
+    const double hi = lows.empty() ? 1 : highs[skipped];
+    const double margin = std::max(0.04 * (hi - lo), 1e-3 * std::max(std::abs(hi), 1e-9));
+    diagram.lo = lo - margin;
+    diagram.hi = hi + margin;
+  }
+
+  [[nodiscard]] std::vector<float> fill_bins(const Diagram& diagram, std::size_t block) const {
+    constexpr auto kBins = static_cast<double>(Diagram::kBins);
+    Points points = grid_.block(block * kLanes, grid_.size());
+    const auto columns = std::span(columns_).subspan(block * kLanes, points.count);
+    std::vector<double> counts(columns.size() * Diagram::kBins);
+    const auto count = [&](std::size_t lane, double value) {
+      double bin = (value - diagram.lo) / (diagram.hi - diagram.lo) * kBins;
+      if (at_end(columns[lane])) bin = std::clamp(bin, 0.0, kBins - 1);
+      if (bin >= 0 && bin < kBins) ++counts[lane * Diagram::kBins + static_cast<std::size_t>(bin)];
+    };
+
+    std::vector<Lanes> starts = kernel_.starts();
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      for (std::size_t i = 0; i < starts.size(); ++i) starts[i][lane] = columns[std::min(lane, columns.size() - 1)].start[i];
+    }
+    std::array<Cell, kLanes> unused;
+    kernel_.observe(points, starts, unused.data(), nullptr, [&](Stepper& stepper) {
+      const double* const values = stepper.state(map_.rule() ? map_.dimension() - 1 : shown_);
+      for (std::size_t lane = 0; lane < columns.size(); ++lane) {
+        if (ended(columns[lane]) || columns[lane].footprint.rerun) continue;
+        count(lane, map_.rule() ? std::log(values[lane]) : values[lane]);
+      }
+    });
+    for (std::size_t lane = 0; lane < columns.size(); ++lane) {
+      Column column = columns[lane];
+      if (ended(column) || !column.footprint.rerun) continue;
+      const auto start = std::span(column.start).first(map_.dimension());
+      kernel_.rerun(points.at(lane), {start.begin(), start.end()}, column.cell, column.footprint,
+                    [&](const OrbitPoint& row) { count(lane, row.values[1]); });
+    }
+    std::vector<float> shares;
+    shares.reserve(counts.size());
+    for (const double hits : counts) {
+      shares.push_back(static_cast<float>(std::min(1.0, hits / static_cast<double>(options_.duration.steps))));
+    }
+    return shares;
+  }
+
+  const Map& map_;
+  const DiagramOptions& options_;
+  const Execution& execution_;
+  Grid grid_;
+  CellKernel kernel_;
+  std::size_t shown_;
+  std::vector<Column> columns_;
+};
+
+}  // namespace
+
+Diagram orbit_diagram(const Map& map, const Axis& axis, const DiagramOptions& options,
+                      const Execution& execution) {
+  if (options.duration.steps < 1) throw InputError("an orbit diagram needs at least 1 measured step");
+  if (axis.count < 2) throw InputError("an orbit diagram needs a range of at least 2 values");
+  return DiagramMaker(map, axis, options, execution).make();
+}
+
+}  // namespace stepdyn::detail

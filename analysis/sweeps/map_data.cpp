@@ -1,0 +1,137 @@
+#include "sweeps/map_data.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+
+#include "io/npy.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+class CsvMapWriter final : public MapWriter {
+ public:
+  CsvMapWriter(const Map& map, const Grid& grid, OutputFolder& folder)
+      : parameters_(map, grid, {"equilibrium", "mu_re", "mu_im", "radius", "class", "behaviour", "period",
+                                "lyapunov", "rate", "rises"}),
+        csv_(folder.add("map.csv"), parameters_.header()) {}
+
+  void add(std::size_t first, const std::vector<Cell>& cells) override {
+    for (const Cell& cell : cells) {
+      parameters_.write(csv_, first++);
+      csv_.number(cell.equilibrium).number(cell.mu_re).number(cell.mu_im).number(cell.radius);
+      csv_.word(name(cell.stability)).word(name(cell.behaviour));
+      cell.period > 0 ? csv_.integer(cell.period) : csv_.word("");
+      csv_.number(cell.lyapunov).number(cell.rate).number(cell.rises).end_row();
+    }
+  }
+
+  void close() override { csv_.close(); }
+
+ private:
+  ParameterColumns parameters_;
+  CsvWriter csv_;
+};
+
+class NpyMapWriter final : public MapWriter {
+ public:
+  NpyMapWriter(const Grid& grid, OutputFolder& folder) {
+    std::vector<std::size_t> shape;
+    for (const Axis& axis : grid.axes()) {
+      shape.push_back(axis.count);
+      NpyWriter<double> file(folder.add("map-axis-" + axis.name + ".npy"), {axis.count});
+      constexpr std::size_t kChunk = 1 << 16;
+      for (std::size_t first = 0; first < axis.count; first += kChunk) {
+        std::vector<double> values(std::min(kChunk, axis.count - first));
+        for (std::size_t i = 0; i < values.size(); ++i) values[i] = axis[first + i];
+        file.append(values);
+      }
+    }
+    for (const auto& [column, member] : kNumbers) numbers_.emplace_back(folder.add(fmt::format("map-{}.npy", column)), shape);
+    for (const char* const column : {"class", "behaviour", "period"}) {
+      codes_.emplace_back(folder.add(fmt::format("map-{}.npy", column)), shape);
+    }
+  }
+
+  void add(std::size_t /*first*/, const std::vector<Cell>& cells) override {
+    for (std::size_t i = 0; i < kNumbers.size(); ++i) write(numbers_[i], cells, kNumbers.at(i).second);
+    write(codes_[0], cells, &Cell::stability);
+    write(codes_[1], cells, &Cell::behaviour);
+    write(codes_[2], cells, &Cell::period);
+  }
+
+ private:
+  static constexpr auto kNumbers = std::to_array<std::pair<const char*, double Cell::*>>(
+      {{"equilibrium", &Cell::equilibrium}, {"mu_re", &Cell::mu_re}, {"mu_im", &Cell::mu_im}, {"radius", &Cell::radius},
+       {"lyapunov", &Cell::lyapunov}, {"rate", &Cell::rate}, {"rises", &Cell::rises}});
+
+  template <class T, class Field>
+  static void write(NpyWriter<T>& file, const std::vector<Cell>& cells, Field Cell::*member) {
+    std::vector<T> values(cells.size());
+    std::transform(cells.begin(), cells.end(), values.begin(), [&](const Cell& cell) { return static_cast<T>(cell.*member); });
+    file.append(values);
+  }
+
+  std::deque<NpyWriter<double>> numbers_;
+  std::deque<NpyWriter<std::uint8_t>> codes_;
+};
+
+}  // namespace
+
+ParameterColumns::ParameterColumns(const Map& map, const Grid& grid, const std::vector<std::string>& following)
+    : grid_(grid) {
+  const std::size_t axes = grid.axes().size();
+  const std::vector<double> fixed = grid.point(0);
+  std::size_t spare = 2 - axes;
+  for (std::size_t i = 0; i < fixed.size(); ++i) {
+    const bool is_swept = grid.parameter(0) == i || grid.parameter(axes - 1) == i;
+    if (!is_swept && spare == 0) continue;
+    spare -= is_swept ? 0 : 1;
+    const std::size_t axis = axes == 2 ? columns_.size() : 0;
+    columns_.push_back({is_swept ? std::optional(axis) : std::nullopt, fmt::format("{}", fixed[i])});
+    header_.push_back(distinct_name(is_swept ? grid.axes()[axis].name : map.parameters()[i].name, following));
+  }
+  if (spare > 0 && map.rule()) {
+    columns_.push_back({{}, ""});
+    header_.emplace_back("p");
+  }
+  header_.insert(header_.end(), following.begin(), following.end());
+}
+
+void ParameterColumns::write(CsvWriter& csv, std::size_t cell) {
+  for (Column& column : columns_) {
+    if (column.axis && *column.axis + 1 == grid_.axes().size()) {
+      csv.number(grid_.value(cell, *column.axis));
+      continue;
+    }
+    if (column.axis && column.index != grid_.index(cell, *column.axis)) {
+      column.index = grid_.index(cell, *column.axis);
+      column.text = fmt::format("{}", grid_.value(cell, *column.axis));
+    }
+    csv.word(column.text);
+  }
+}
+
+std::unique_ptr<MapWriter> make_map_writer(DataFormat format, const Map& map, const Grid& grid,
+                                           OutputFolder& folder) {
+  if (format == DataFormat::npy) return std::make_unique<NpyMapWriter>(grid, folder);
+  return std::make_unique<CsvMapWriter>(map, grid, folder);
+}
+
+void check_room(DataFormat format, const Grid& grid, const Duration& duration, const OutputFolder& folder) {
+  // A CSV row has at most nine numbers of about 20 characters, or six without an orbit.
+  const std::size_t per_cell = sizeof(Cell) + (format == DataFormat::npy ? 59 : duration.steps > 0 ? 190 : 135);
+  const std::size_t figure = 16 * std::min<std::size_t>(grid.size(), 1 << 20) + (1 << 20);
+  const std::uintmax_t needed = grid.size() * per_cell + figure;
+  std::error_code missing;
+  const std::uintmax_t stored = std::filesystem::file_size(folder.checkpoint(), missing);
+  const std::uintmax_t free = std::filesystem::space(folder.work()).available + (missing ? 0 : stored);
+  if (needed > free) {
+    throw InputError(fmt::format("not enough disk space: the map and its checkpoint need about {} MB, and {} has {} MB free{}",
+                                 needed / 1000000 + 1, folder.folder().string(), free / 1000000,
+                                 format == DataFormat::csv ? "; --data npy needs half as much" : ""));
+  }
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,52 @@
+// A stability map's data files.
+#pragma once
+
+#include <memory>
+
+#include "io/csv.hpp"
+#include "io/output_folder.hpp"
+#include "sweeps/cells.hpp"
+
+namespace stepdyn::detail {
+
+/// The leading columns of a sweep's CSV: the swept parameters, and fixed ones to make up two. A rule
+/// with no parameter besides λ has an empty column p.
+class ParameterColumns {
+ public:
+  /// A parameter that is named like one of the `following` columns gets an underscore.
+  ParameterColumns(const Map& map, const Grid& grid, const std::vector<std::string>& following);
+
+  /// These and the following ones.
+  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
+  void write(CsvWriter& csv, std::size_t cell);
+
+ private:
+  struct Column {
+    std::optional<std::size_t> axis;
+    /// The text of the last value written, which the slow axis repeats for a whole row.
+    std::string text;
+    std::size_t index = std::string::npos;
+  };
+  const Grid& grid_;
+  std::vector<Column> columns_;
+  std::vector<std::string> header_;
+};
+
+enum class DataFormat : std::uint8_t { csv, npy };
+
+class MapWriter {
+ public:
+  virtual ~MapWriter() = default;
+  /// The cells must come in order.
+  virtual void add(std::size_t first, const std::vector<Cell>& cells) = 0;
+  virtual void close() {}
+};
+
+/// Writes map.csv, or map-<column>.npy for each column and map-axis-<name>.npy for each axis.
+std::unique_ptr<MapWriter> make_map_writer(DataFormat format, const Map& map, const Grid& grid,
+                                           OutputFolder& folder);
+
+/// Throws an InputError if the disk has no room for the data and the checkpoint.
+void check_room(DataFormat format, const Grid& grid, const Duration& duration, const OutputFolder& folder);
+
+}  // namespace stepdyn::detail

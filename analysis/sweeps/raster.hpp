@@ -1,0 +1,74 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <stepdyn/sweep.hpp>
+
+#include "sweeps/grid.hpp"
+
+namespace stepdyn::detail {
+
+/// How many times fewer steps a rate needs than steepest descent's worst case, (λ − 1)/(λ + 1). At
+/// most 0 if the norm does not fall.
+double speed_up(double rate, double lambda);
+
+/// The cells under one pixel of a figure: the commonest of each label, and the mean of each number.
+struct Pixel {
+  enum Number : std::size_t { radius, lyapunov, speed_up, count };
+
+  Stability stability = Stability::none;
+  /// For an ε map: −1 if the equilibrium is 0, +1 if it is ∞.
+  std::int8_t end = 0;
+  Behaviour behaviour = Behaviour::none;
+  std::uint8_t period = 0;
+  /// NaN where most of the cells have none.
+  std::array<float, count> numbers{};
+};
+
+/// Reduces a stream of cells to at most kMostPixels along each axis, in memory that does not depend
+/// on the size of the grid.
+class Raster {
+ public:
+  static constexpr std::size_t kMostPixels = 1024;
+
+  Raster(const Map& map, const Grid& grid);
+
+  /// The cells must come in order.
+  void add(std::size_t first, const std::vector<Cell>& cells);
+
+  /// The pixels along each axis, and the pixels themselves with the last axis fastest.
+  [[nodiscard]] const std::vector<std::size_t>& shape() const { return shape_; }
+  [[nodiscard]] const std::vector<Pixel>& pixels() const { return pixels_; }
+
+  /// Of all the cells, by the value of each enum.
+  std::array<std::size_t, 7> classes{};
+  std::array<std::size_t, 8> behaviours{};
+
+ private:
+  struct Votes {
+    std::array<std::uint32_t, 7> classes{};
+    std::array<std::uint32_t, 3> ends{};
+    std::array<std::uint32_t, 8> behaviours{};
+    /// A running majority vote, as there are too many periods to count each.
+    std::uint32_t period = 0;
+    std::uint32_t period_lead = 0;
+    std::uint32_t cells = 0;
+    std::array<double, Pixel::count> sums{};
+    std::array<std::uint32_t, Pixel::count> terms{};
+  };
+
+  void vote(Votes& votes, const Cell& cell, std::size_t index) const;
+  void close_column();
+
+  const Grid& grid_;
+  bool ratio_;
+  double fixed_lambda_ = 0;
+  std::optional<std::size_t> lambda_axis_;
+  std::vector<std::size_t> shape_;
+  std::size_t column_ = 0;
+  std::vector<Votes> votes_;
+  std::vector<Pixel> pixels_;
+};
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,195 @@
+#include "chart.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numbers/special.hpp"
+#include "rules/parameters.hpp"
+#include "sweeps/jobs.hpp"
+#include "ticks.hpp"
+
+namespace stepdyn::plots {
+namespace {
+
+using detail::kInfinity;
+
+Range range_of(const Chart& chart, bool horizontal) {
+  const Scale& scale = horizontal ? chart.x : chart.y;
+  Range range(kInfinity, -kInfinity);
+  const auto include = [&](double value) { range = {std::min(range.first, value), std::max(range.second, value)}; };
+  for (const Series& series : chart.series) {
+    for (const auto& [x, y] : series.points) {
+      if (std::isfinite(x) && std::isfinite(y)) include(horizontal ? x : y);
+    }
+  }
+  for (const auto& [level, style] : horizontal ? chart.verticals : chart.horizontals) include(level);
+  if (scale.range) range = *scale.range;
+  if (!(range.first <= range.second)) return {0, 1};
+  const double size = std::max(std::abs(range.first), std::abs(range.second));
+  // Differences at the level of rounding must not fill the panel.
+  if (range.second - range.first <= 1e-7 * size + (scale.log ? 1e-7 : 1e-12)) {
+    const double margin = scale.log ? 0.5 : std::max(0.5 * size, 0.05);
+    return {range.first - margin, range.second + margin};
+  }
+  const double margin = scale.range ? 0 : (horizontal ? 0.02 : 0.05) * (range.second - range.first);
+  return {range.first - margin, range.second + margin};
+}
+
+std::string image_element(Canvas& canvas, const Box& box, const Image& image, Range x, Range y) {
+  std::string palette;
+  for (std::size_t i = 0; i < std::max<std::size_t>(2, image.colours.size()); ++i) {
+    palette += fmt::format("{}{} \"{}\"", i == 0 ? "" : ", ", i, image.colours[std::min(i, image.colours.size() - 1)]);
+  }
+  canvas.command("set palette defined ({})", palette);
+  const Range colours = image.scale ? *image.scale->range : Range(0, std::max<std::size_t>(1, image.colours.size() - 1));
+  canvas.command("set cbrange [{}:{}]", colours.first, colours.second);
+  if (image.scale && image.with_bar) {
+    const double top = box.bottom() + kAxisRoom + 0.02;
+    canvas.command("set colorbox horizontal user origin {} size {:.4f},{:.4f}", canvas.screen(box.left, top + 0.09),
+                   box.width / canvas.width(), 0.09 / canvas.height());
+    canvas.command("set cbtics ({}) offset 0,0.3", ticks(*image.scale, colours, box.width / 0.55).list);
+    canvas.text(box.left + box.width / 2, top + 0.36, fit(image.scale->label, box.width + 0.3), "center");
+  }
+
+  // Viewers blur an image when they enlarge it, so a small one is enlarged here.
+  constexpr std::size_t kSharp = 320;
+  const std::size_t across = (kSharp + image.columns - 1) / image.columns;
+  const std::size_t up = (kSharp + image.rows - 1) / image.rows;
+  const std::size_t columns = image.columns * across;
+  const std::size_t rows = image.rows * up;
+  std::vector<float> values(columns * rows);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] = image.values[i / columns / up * image.columns + i % columns / across];
+  }
+  const std::string bytes = image.scale ? detail::to_bytes(values)
+                                        : detail::to_bytes(std::vector<std::uint8_t>(values.begin(), values.end()));
+  const double dx = (x.second - x.first) / static_cast<double>(columns);
+  const double dy = (y.second - y.first) / static_cast<double>(rows);
+  canvas.command("set object rectangle from graph 0,0 to graph 1,1 behind fc rgb \"{}\" fs solid noborder", kPaleGrey);
+  return fmt::format(R"("{}" binary array=({},{}) format="%{}" origin=({},{}) dx={} dy={} with image)",
+                     canvas.file(image.name + ".bin", bytes), columns, rows, image.scale ? "float32" : "uint8",
+                     x.first + dx / 2, y.first + dy / 2, dx, dy);
+}
+
+void draw_axes(Canvas& canvas, const Box& box, const Chart& chart, Range x, Range y) {
+  canvas.command("set xrange [{}:{}]; set yrange [{}:{}]", x.first, x.second, y.first, y.second);
+  const Ticks up = ticks(chart.y, y, box.height / 0.3);
+  canvas.command("set xtics ({}) offset 0,0.3", ticks(chart.x, x, box.width / 0.5).list);
+  canvas.command("set ytics ({}) offset 0.4,0", up.list);
+  canvas.text(box.left, box.top - 0.11, fit(chart.title, box.width + 0.1));
+  canvas.text(box.left + box.width / 2, box.bottom() + 0.3, fit(chart.x.label, box.width), "center");
+  canvas.text(std::max(0.09, box.left - 0.18 - up.width), box.top + box.height / 2, fit(chart.y.label, box.height + 0.2),
+              chart.y.label.size() > 2 ? "center rotate by 90" : "center");
+}
+
+}  // namespace
+
+Scale Scale::of(const Axis& axis) {
+  Scale scale{detail::symbol_for(axis.name), axis.log};
+  scale.range = {scale.at(axis.lo), scale.at(axis.hi)};
+  return scale;
+}
+
+double Scale::at(double value) const { return log ? std::log10(value) : value; }
+
+void draw(Canvas& canvas, const Box& box, const Chart& chart) {
+  const Range x = range_of(chart, true);
+  const Range y = range_of(chart, false);
+  canvas.panel(box);
+  draw_axes(canvas, box, chart, x, y);
+  for (const auto& [from, to] : chart.shaded) {
+    canvas.command("set object rectangle from {},graph 0 to {},graph 1 {} fc rgb \"{}\" fs solid noborder", from, to,
+                   chart.image ? "front" : "behind", kPaleGrey);
+  }
+  std::vector<std::string> elements;
+  if (chart.image) elements.push_back(image_element(canvas, box, *chart.image, x, y));
+  std::vector<Series> all;
+  for (const auto& [level, style] : chart.horizontals) all.push_back({{{x.first, level}, {x.second, level}}, style});
+  for (const auto& [level, style] : chart.verticals) all.push_back({{{level, y.first}, {level, y.second}}, style});
+  const std::size_t guides = all.size();
+  for (const Series& series : chart.series) {
+    const auto is_finite = [](const auto& point) { return std::isfinite(point.first) && std::isfinite(point.second); };
+    const auto count = std::count_if(series.points.begin(), series.points.end(), is_finite);
+    if (count > 0) all.push_back(series);
+    if (count == 1 && series.style.mark == Mark::line) all.back().style = dots(series.style.colour, 0.8);
+  }
+  for (const auto& [points, style] : all) {
+    const std::string block = canvas.data(points);
+    const char* const manner = style.mark == Mark::points ? "points" : style.mark == Mark::steps ? "steps" : "lines";
+    // A pale edge keeps a line visible over the dark parts of a colour ramp.
+    if (chart.image && chart.image->scale && chart.image->with_bar && style.mark == Mark::line) {
+      elements.push_back(fmt::format("{} with lines lc rgb \"white\" lw {}", block, style.size + 1.4));
+    }
+    elements.push_back(fmt::format("{} with {} {}", block, manner, pen(style)));
+  }
+  if (all.size() == guides && !chart.image) {
+    canvas.text(box.left + box.width / 2, box.top + box.height * 0.3, chart.if_empty, "center");
+  }
+  canvas.command("plot {}", elements.empty() ? "NaN" : detail::join(elements, ", \\\n  "));
+}
+
+Figure sheet(const std::string& name, const std::string& heading, const std::vector<Chart>& charts,
+             std::size_t columns, double width, double panel_height, const std::vector<LegendEntry>& legend) {
+  constexpr double kRightRoom = 0.15;
+  const std::size_t rows = (charts.size() + columns - 1) / columns;
+  const double row_height = kTitleRoom + panel_height + kAxisRoom;
+  const double legend_top = kHeadingRoom + static_cast<double>(rows) * row_height;
+  const double legend_width = width - kLeftRoom - 0.05;
+  Canvas canvas(name, width, legend_top + legend_height(legend, legend_width) + 0.06);
+  canvas.heading(heading);
+  const double column_width = (width - kRightRoom) / static_cast<double>(columns);
+  for (std::size_t i = 0; i < charts.size(); ++i) {
+    const std::size_t row = i / columns;
+    draw(canvas,
+         {static_cast<double>(i % columns) * column_width + kLeftRoom,
+          kHeadingRoom + static_cast<double>(row) * row_height + kTitleRoom, column_width - kLeftRoom, panel_height},
+         charts[i]);
+  }
+  canvas.legend({kLeftRoom, legend_top, legend_width, 0}, legend);
+  return canvas.finish();
+}
+
+void Envelope::Stretch::merge(const Stretch& other) {
+  if (other.low.second < low.second) low = other.low;
+  if (other.high.second > high.second) high = other.high;
+}
+
+void Envelope::add(double x, double y) {
+  if (!std::isfinite(y)) return;
+  constexpr std::size_t kMostStretches = 2048;
+  const Stretch point{{x, y}, {x, y}};
+  if (filled_ > 0) {
+    stretches_.back().merge(point);
+  } else {
+    stretches_.push_back(point);
+  }
+  filled_ = (filled_ + 1) % length_;
+  if (filled_ > 0 || stretches_.size() < kMostStretches) return;
+  for (std::size_t i = 0; i < kMostStretches / 2; ++i) {
+    stretches_[i] = stretches_[2 * i];
+    stretches_[i].merge(stretches_[2 * i + 1]);
+  }
+  stretches_.resize(kMostStretches / 2);
+  length_ *= 2;
+}
+
+Points Envelope::points() const {
+  Points result;
+  for (const auto& [low, high] : stretches_) {
+    result.push_back(std::min(low, high));
+    if (low != high) result.push_back(std::max(low, high));
+  }
+  return result;
+}
+
+std::optional<Range> central_range(std::vector<float> values, double tail) {
+  std::erase_if(values, [](float value) { return !std::isfinite(value); });
+  if (values.empty()) return {};
+  const auto skipped = static_cast<std::ptrdiff_t>(tail * static_cast<double>(values.size()));
+  std::nth_element(values.begin(), values.begin() + skipped, values.end());
+  const double low = values[static_cast<std::size_t>(skipped)];
+  std::nth_element(values.begin(), values.end() - 1 - skipped, values.end());
+  return Range(low, *(values.end() - 1 - skipped));
+}
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,90 @@
+// One panel of lines, points or an image, with its axes.
+#pragma once
+
+#include <optional>
+
+#include <stepdyn/parameter.hpp>
+
+#include "canvas.hpp"
+
+namespace stepdyn::plots {
+
+using Range = std::pair<double, double>;
+
+struct Scale {
+  std::string label;
+  /// The coordinates are then base-10 logarithms, which reach further than the numbers could.
+  bool log = false;
+  /// By default, that of the data with a margin.
+  std::optional<Range> range{};
+  /// Named positions in place of numbers.
+  std::vector<std::pair<double, std::string>> names{};
+  bool numbered = true;
+
+  static Scale of(const Axis& axis);
+  /// The coordinate of a value.
+  [[nodiscard]] double at(double value) const;
+};
+
+struct Series {
+  Points points;
+  Style style;
+};
+
+/// A grid of values over the whole panel, with x running fastest.
+struct Image {
+  std::string name;
+  std::size_t columns = 0, rows = 0;
+  std::vector<float> values;
+  /// Either a colour for each whole value from 0 on, or a ramp over `scale`, which gets a bar.
+  std::vector<std::string> colours;
+  std::optional<Scale> scale{};
+  bool with_bar = true;
+};
+
+struct Chart {
+  std::string title;
+  Scale x, y;
+  std::vector<Series> series{};
+  /// Lines across the whole panel.
+  std::vector<std::pair<double, Style>> horizontals{}, verticals{};
+  /// Stretches of x to shade.
+  std::vector<Range> shaded{};
+  std::optional<Image> image{};
+  /// Shown in the middle if there is nothing to draw.
+  std::string if_empty = "no values";
+};
+
+/// The room that a chart needs round its box.
+constexpr double kLeftRoom = 0.58;
+constexpr double kTitleRoom = 0.22;
+constexpr double kAxisRoom = 0.42;
+constexpr double kBarRoom = 0.48;
+constexpr double kHeadingRoom = 0.28;
+
+void draw(Canvas& canvas, const Box& box, const Chart& chart);
+
+/// Charts in rows of `columns` under a heading, with one legend below them all.
+Figure sheet(const std::string& name, const std::string& heading, const std::vector<Chart>& charts,
+             std::size_t columns, double width, double panel_height, const std::vector<LegendEntry>& legend);
+
+/// Thins a long series to a few thousand points, keeping the highest and lowest of each stretch.
+class Envelope {
+ public:
+  void add(double x, double y);
+  [[nodiscard]] Points points() const;
+
+ private:
+  struct Stretch {
+    std::pair<double, double> low, high;
+    void merge(const Stretch& other);
+  };
+  std::vector<Stretch> stretches_;
+  std::size_t length_ = 1;
+  std::size_t filled_ = 0;
+};
+
+/// The values between which all but a share `tail` at each side lie. Nothing if none is finite.
+std::optional<Range> central_range(std::vector<float> values, double tail);
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,211 @@
+#include "dynamics_figures.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "maps/map_code.hpp"
+#include "regions.hpp"
+
+namespace stepdyn::plots {
+namespace {
+
+std::string place_of(const Map& map, const Equilibrium& e) {
+  const std::string value = std::isinf(e.state[0]) ? "∞" : fmt::format("{:.5g}", e.state[0]);
+  return fmt::format("{} = {}", map.rule() ? "ε" : map.variables()[0].name, value);
+}
+
+/// The scale and the coordinate of one variable. An ε map's rows hold ε and log ε.
+Scale state_scale(const Map& map, std::size_t variable, const std::string& suffix = "") {
+  return {(map.rule() ? "ε" : map.variables()[variable].name) + suffix, map.rule().has_value()};
+}
+
+double coordinate(const Map& map, const OrbitPoint& row, std::size_t variable) {
+  return map.rule() ? row.values[1] / std::numbers::ln10 : row.values[variable];
+}
+
+Chart time_chart(const Map& map, const std::string& title, std::span<const OrbitPoint> rows) {
+  constexpr std::size_t kShown = 100;
+  Points points;
+  for (const OrbitPoint& row : rows.first(std::min(kShown, rows.size()))) {
+    points.emplace_back(row.k, coordinate(map, row, 0));
+  }
+  Chart chart{title, {"k"}, state_scale(map, 0), {{points, {kBlue, Mark::line, 0.8}}, {points, dots(kBlue, 0.45)}}};
+  chart.if_empty = rows.empty() ? "the orbit ended during the transient" : "ε is exactly 0 or ∞";
+  return chart;
+}
+
+/// Two variables of a system against each other, or one against its next value.
+Points portrait(const Map& map, const std::vector<OrbitPoint>& rows, bool delayed) {
+  Points points;
+  for (std::size_t i = 0; i + 1 < rows.size(); ++i) {
+    points.emplace_back(coordinate(map, rows[i], 0), delayed ? coordinate(map, rows[i + 1], 0) : coordinate(map, rows[i], 1));
+  }
+  return points;
+}
+
+Chart curve_over(const detail::Diagram& diagram, const Scale& x, const Scale& y, double Cell::*field, double level) {
+  Chart chart{"", x, y, {{{}, dots(kBlue, 0.25)}}, {{level, guide()}}};
+  std::vector<float> values;
+  for (std::size_t i = 0; i < diagram.cells.size(); ++i) {
+    chart.series[0].points.emplace_back(x.at(diagram.axis[i]), diagram.cells[i].*field);
+    values.push_back(static_cast<float>(diagram.cells[i].*field));
+  }
+  // The exponent dives to −∞ at each superstable orbit.
+  if (const auto most = central_range(values, 0.02); most && field == &Cell::lyapunov) {
+    const double high = std::max(central_range(values, 0)->second, 0.0);
+    const double low = std::min(most->first, 0.0);
+    chart.y.range = {low - 0.08 * (high - low), high + 0.08 * (high - low)};
+  }
+  return chart;
+}
+
+}  // namespace
+
+Figure equilibria_figure(const Map& map, const std::vector<Equilibrium>& found) {
+  constexpr std::size_t kMostShown = 10;
+  constexpr double kFurthest = 3;
+  constexpr std::array kSymbols{7, 5, 9, 13, 11};
+  Chart chart{"Multipliers", {"real part"}, {"imaginary part"}, {{{}, guide()}}};
+  for (int i = 0; i <= 180; ++i) {
+    chart.series[0].points.emplace_back(std::cos(i * std::numbers::pi / 90), std::sin(i * std::numbers::pi / 90));
+  }
+  std::vector<LegendEntry> legend{{"unit circle", guide()}};
+  const std::vector<Style> styles = styles_for(std::vector<std::string>(kMostShown));
+  double reach = 1;
+  for (std::size_t i = 0; i < std::min(kMostShown, found.size()); ++i) {
+    Series series{{}, dots(styles[i].colour, 1.7 - 0.25 * static_cast<double>(i % 4), kSymbols.at(i % kSymbols.size()))};
+    for (const std::complex<double>& mu : found[i].eigenvalues) {
+      if (std::abs(mu) > kFurthest) continue;
+      series.points.emplace_back(mu.real(), mu.imag());
+      reach = std::max(reach, std::abs(mu));
+    }
+    legend.push_back({fmt::format("{}: {}, radius {:.4g}{}", place_of(map, found[i]), words_for(found[i].stability),
+                                  found[i].radius, found[i].radius > kFurthest ? " (off scale)" : ""),
+                      series.style});
+    chart.series.push_back(series);
+  }
+  if (found.size() > kMostShown) chart.title += fmt::format(" of the first {} of {}", kMostShown, found.size());
+  if (found.empty()) chart.title += ": none found";
+  chart.x.range = chart.y.range = {-1.15 * reach, 1.15 * reach};
+  return sheet("equilibria", detail::describe(map), {chart}, 1, kColumnWidth + 0.3, kColumnWidth + 0.15 - kLeftRoom, legend);
+}
+
+Figure orbit_figure(const Map& map, const Orbit& result, const std::vector<OrbitPoint>& opening,
+                    const std::vector<OrbitPoint>& measured, const std::vector<Equilibrium>& found) {
+  const bool delayed = map.rule() || map.dimension() == 1;
+  Chart phase{"(c) Phase portrait", state_scale(map, 0, delayed ? "[k]" : ""), state_scale(map, delayed ? 0 : 1, delayed ? "[k+1]" : "")};
+  const bool few = result.period.has_value();
+  phase.series = {{portrait(map, opening, delayed), dots("#AAAAAA", 0.5)}, {portrait(map, measured, delayed), dots(kBlue, few ? 0.9 : 0.2)}};
+  std::vector<LegendEntry> legend{{"first steps", phase.series[0].style}, {"measured steps", phase.series[1].style}};
+  for (const Equilibrium& e : std::span(found).first(std::min<std::size_t>(found.size(), 6))) {
+    const Style style = dots(kVermilion, 1.6, is_stable(e.stability) ? 6 : 2);
+    const double x = phase.x.at(e.state[0]);
+    phase.series.push_back({{{x, delayed ? x : e.state[1]}}, style});
+    legend.push_back({fmt::format("{}: {}{}", place_of(map, e), words_for(e.stability), std::isfinite(x) ? "" : " (off scale)"), style});
+  }
+
+  const double legend_width = kFullWidth - kLeftRoom - 0.1;
+  const double top = kHeadingRoom + kTitleRoom;
+  constexpr double kSide = 2.85;
+  constexpr double kStrip = (kSide - kAxisRoom - kTitleRoom) / 2;
+  Canvas canvas("orbit", kFullWidth, top + kSide + kAxisRoom + legend_height(legend, legend_width) + 0.06);
+  canvas.heading(fmt::format("{}: {}{}", detail::describe(map), name(result.behaviour),
+                             result.period > 1 ? fmt::format(", period {}", *result.period) : ""));
+  draw(canvas, {kLeftRoom + 0.05, top, 2.7, kStrip}, time_chart(map, "(a) From the start", opening));
+  draw(canvas, {kLeftRoom + 0.05, top + kSide - kStrip, 2.7, kStrip}, time_chart(map, "(b) After the transient", measured));
+  draw(canvas, {kFullWidth - 0.15 - kSide, top, kSide, kSide}, phase);
+  canvas.legend({kLeftRoom, top + kSide + kAxisRoom, legend_width, 0}, legend);
+  return canvas.finish();
+}
+
+Figure boundary_figure(const Map& map, const std::vector<Axis>& axes, const std::vector<BoundaryCurve>& curves) {
+  const bool plane = axes.size() == 2;
+  Chart window{"(a) Where stability changes", Scale::of(axes[0]), plane ? Scale::of(axes[1]) : state_scale(map, 0)};
+  Chart coefficients{"(b) Normal-form coefficient", window.x, {"coefficient"}, {}, {{0, guide()}}};
+  window.if_empty = curves.empty() ? "no change of stability found" : "";
+  coefficients.if_empty = "no smooth flip or Neimark–Sacker point";
+  std::vector<LegendEntry> legend = add_boundaries(window, curves);
+  std::array marks{LegendEntry{"soft loss of stability", dots(kBlue, plane ? 0.45 : 1.3)},
+                   LegendEntry{"abrupt loss of stability", dots(kVermilion, plane ? 0.45 : 1.3, 5)},
+                   LegendEntry{"strong resonance", dots(kGreen, 1.6, 13)}};
+  std::array<bool, 3> used{};
+  for (const BoundaryCurve& curve : curves) {
+    std::array<Points, 3> in_window, by_coefficient;
+    for (const BoundaryPoint& point : curve.points) {
+      const std::optional<bool> soft = is_soft(curve.kind, point);
+      const double x = window.x.at(point.parameters[0]);
+      const double y = window.y.at(plane ? point.parameters[1] : point.state[0]);
+      if (!plane) window.series.push_back({{{x, y}}, dots("#000000", 1.3, 6)});
+      if (!soft && !point.resonance) continue;
+      const std::size_t kind = point.resonance ? 2 : *soft ? 0 : 1;
+      used.at(kind) = true;
+      if (!plane || point.resonance) in_window.at(kind).emplace_back(x, y);
+      if (point.coefficient) by_coefficient.at(kind).emplace_back(x, *point.coefficient);
+    }
+    for (std::size_t kind = 0; kind < marks.size(); ++kind) {
+      window.series.push_back({in_window.at(kind), marks.at(kind).style});
+      coefficients.series.push_back({by_coefficient.at(kind), marks.at(kind).style});
+    }
+  }
+  for (std::size_t kind = 0; kind < marks.size(); ++kind) {
+    if (used.at(kind)) legend.push_back(marks.at(kind));
+  }
+  return sheet("boundary", detail::describe(map, axes), {window, coefficients}, 2, kFullWidth, 2.3, legend);
+}
+
+Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram, const detail::DiagramOptions& options,
+                          const std::vector<BoundaryCurve>& points) {
+  constexpr std::size_t kBins = detail::Diagram::kBins;
+  constexpr std::size_t kMostColumns = 2048;
+  const std::size_t count = diagram.cells.size();
+  const std::size_t columns = std::min(count, kMostColumns);
+  const Scale x = cell_scale(diagram.axis, columns);
+  Chart density{"", x, state_scale(map, options.variable)};
+  const double unit = map.rule() ? std::numbers::ln10 : 1;
+  density.y.range = {diagram.lo / unit, diagram.hi / unit};
+  // Darkness goes with the logarithm of the share, so that both cycles and bands show.
+  constexpr float kFaintest = -3.8F;
+  density.image = {"density", columns, kBins, std::vector<float>(columns * kBins, kFaintest),
+                   {"#FFFFFF", "#B8CCE4", "#4F81BD", "#17375E", "#000000"}, Scale{"", false, Range(kFaintest, -1.3)}, false};
+  const double width = (x.range->second - x.range->first) / static_cast<double>(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t bin = 0; bin < kBins; ++bin) {
+      float& shade = density.image->values[bin * columns + i * columns / count];
+      shade = std::max(shade, std::log10(diagram.density[i * kBins + bin]));
+    }
+    if (!std::isnan(diagram.extents[i].first)) continue;
+    const double from = x.range->first + width * static_cast<double>(i);
+    if (i == 0 || !std::isnan(diagram.extents[i - 1].first)) density.shaded.emplace_back(from, from);
+    density.shaded.back().second = from + width;
+  }
+
+  std::vector<Chart> charts{density, curve_over(diagram, x, {"largest exponent"}, &Cell::lyapunov, 0)};
+  if (map.rule()) charts.push_back(curve_over(diagram, x, {"convergence rate"}, &Cell::rate, 1));
+  std::vector<LegendEntry> legend;
+  for (Chart& chart : charts) {
+    legend = add_boundaries(chart, points);
+    chart.shaded = density.shaded;
+    chart.x.numbered = &chart == &charts.back();
+    if (!chart.x.numbered) chart.x.label.clear();
+  }
+  if (!density.shaded.empty()) legend.push_back({"the orbit escapes or ends", area(kPaleGrey)});
+
+  constexpr double kMain = 2.7;
+  constexpr double kStrip = 1.05;
+  constexpr double kGap = 0.13;
+  const Box whole{kLeftRoom + 0.05, kHeadingRoom, kFullWidth - kLeftRoom - 0.25, kMain + static_cast<double>(charts.size() - 1) * (kGap + kStrip)};
+  Canvas canvas("bifurcation", kFullWidth, whole.bottom() + kAxisRoom + legend_height(legend, whole.width) + 0.06);
+  constexpr std::array kCarried{"", ", carried upwards", ", carried downwards"};
+  canvas.heading(detail::describe(map, {diagram.axis}) + kCarried.at(static_cast<std::size_t>(options.carry)));
+  double top = whole.top;
+  for (const Chart& chart : charts) {
+    const double height = chart.image ? kMain : kStrip;
+    draw(canvas, {whole.left, top, whole.width, height}, chart);
+    top += height + kGap;
+  }
+  canvas.legend({whole.left, whole.bottom() + kAxisRoom, whole.width, 0}, legend);
+  return canvas.finish();
+}
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,118 @@
+#include "regions.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace stepdyn::plots {
+namespace {
+
+constexpr int kSamples = 96;
+
+/// Counts, over any rectangle of a coarse sampling of an image, the samples of one value.
+class Coverage {
+ public:
+  Coverage(const Image& image, float value) : sums_(static_cast<std::size_t>(kSamples + 1) * (kSamples + 1)) {
+    for (int y = 0; y < kSamples; ++y) {
+      for (int x = 0; x < kSamples; ++x) {
+        const std::size_t column = static_cast<std::size_t>(2 * x + 1) * image.columns / 2 / kSamples;
+        const std::size_t row = static_cast<std::size_t>(2 * y + 1) * image.rows / 2 / kSamples;
+        at(x + 1, y + 1) = at(x, y + 1) + at(x + 1, y) - at(x, y) + (image.values[row * image.columns + column] == value ? 1 : 0);
+      }
+    }
+  }
+
+  /// Whether the rectangle of these half-sizes round (x, y) is nearly all that value.
+  bool fills(int x, int y, int half_width, int half_height) {
+    const int left = x - half_width;
+    const int right = x + half_width;
+    const int low = y - half_height;
+    const int high = y + half_height;
+    if (left < 0 || low < 0 || right > kSamples || high > kSamples) return false;
+    return at(right, high) - at(left, high) - at(right, low) + at(left, low) >= 0.97 * 4 * half_width * half_height;
+  }
+
+ private:
+  int& at(int x, int y) { return sums_[static_cast<std::size_t>(y) * (kSamples + 1) + static_cast<std::size_t>(x)]; }
+  std::vector<int> sums_;
+};
+
+bool is_dark(const std::string& colour) {
+  const auto channel = [&](std::size_t at) { return std::stoi(colour.substr(at, 2), nullptr, 16); };
+  return 0.3 * channel(1) + 0.59 * channel(3) + 0.11 * channel(5) < 110;
+}
+
+}  // namespace
+
+void Regions::define(std::size_t order, std::string label, std::string colour) {
+  entries_.resize(std::max(entries_.size(), order + 1), {"", area("#FFFFFF")});
+  entries_[order] = {std::move(label), area(std::move(colour))};
+}
+
+std::vector<LegendEntry> Regions::legend() const {
+  std::vector<LegendEntry> used = entries_;
+  std::erase_if(used, [](const LegendEntry& entry) { return entry.label.empty(); });
+  return used;
+}
+
+std::vector<std::string> Regions::colours() const {
+  std::vector<std::string> result;
+  for (const LegendEntry& entry : entries_) result.push_back(entry.style.colour);
+  return result;
+}
+
+void Regions::name_in_place(Canvas& canvas, const Box& box, const Image& image) const {
+  for (std::size_t region = 0; region < entries_.size(); ++region) {
+    if (!knows(region)) continue;
+    Coverage coverage(image, static_cast<float>(region));
+    const std::string& label = entries_[region].label;
+    const auto half_width = static_cast<int>(std::ceil(text_width(label) / 2 / box.width * kSamples));
+    const auto half_height = static_cast<int>(std::ceil(0.06 / box.height * kSamples));
+    int room = -1;
+    std::vector<std::pair<int, int>> best;
+    for (int y = 0; y < kSamples; ++y) {
+      for (int x = 0; x < kSamples; ++x) {
+        int margin = -1;
+        while (coverage.fills(x, y, half_width + margin + 1, half_height + margin + 1)) ++margin;
+        if (margin > room) best.clear();
+        room = std::max(room, margin);
+        if (margin == room) best.emplace_back(x, y);
+      }
+    }
+    if (room < 0) continue;
+    const auto [x, y] = best[best.size() / 2];
+    canvas.text(box.left + box.width * x / kSamples, box.bottom() - box.height * y / kSamples, label,
+                is_dark(entries_[region].style.colour) ? "center textcolor rgb \"white\"" : "center");
+  }
+}
+
+Scale cell_scale(const Axis& axis, std::size_t pixels) {
+  Scale scale = Scale::of(axis);
+  const auto [lo, hi] = *scale.range;
+  const double half = (hi - lo) / 2 / static_cast<double>(std::max<std::size_t>(std::max(axis.count, pixels), 2) - 1);
+  scale.range = {lo - half, hi + half};
+  return scale;
+}
+
+std::vector<LegendEntry> add_boundaries(Chart& chart, const std::vector<BoundaryCurve>& curves) {
+  std::set<Crossing> kinds;
+  for (const BoundaryCurve& curve : curves) {
+    kinds.insert(curve.kind);
+    Points points;
+    for (const BoundaryPoint& point : curve.points) {
+      points.emplace_back(chart.x.at(point.parameters.front()), chart.y.at(point.parameters.back()));
+    }
+    if (curve.points[0].parameters.size() == 1) {
+      Style thin = style_of(curve.kind);
+      thin.size = 1;
+      chart.verticals.emplace_back(points[0].first, thin);
+    } else {
+      chart.series.push_back({points, style_of(curve.kind)});
+    }
+  }
+  std::vector<LegendEntry> legend;
+  for (const Crossing kind : kinds) legend.push_back({words_for(kind), style_of(kind)});
+  return legend;
+}
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,37 @@
+// Images of named regions.
+#pragma once
+
+#include <array>
+
+#include "chart.hpp"
+
+namespace stepdyn::plots {
+
+/// Gives each distinct label a number, and remembers its colour.
+class Regions {
+ public:
+  /// Regions are listed in increasing `order`.
+  void define(std::size_t order, std::string label, std::string colour);
+  [[nodiscard]] bool knows(std::size_t order) const { return order < entries_.size() && !entries_[order].label.empty(); }
+  [[nodiscard]] const LegendEntry& operator[](std::size_t order) const { return entries_[order]; }
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+
+  [[nodiscard]] std::vector<LegendEntry> legend() const;
+  [[nodiscard]] std::vector<std::string> colours() const;
+
+  /// Writes each region's name inside it, where there is most room. A region with no room for its
+  /// name is left to the legend.
+  void name_in_place(Canvas& canvas, const Box& box, const Image& image) const;
+
+ private:
+  std::vector<LegendEntry> entries_;
+};
+
+/// An axis whose range covers the whole of its first and last cell.
+Scale cell_scale(const Axis& axis, std::size_t pixels);
+
+/// Adds stability boundaries to a chart: as curves over two axes, or as verticals over one. Returns
+/// a legend entry for each kind.
+std::vector<LegendEntry> add_boundaries(Chart& chart, const std::vector<BoundaryCurve>& curves);
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,85 @@
+#include "style.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+namespace stepdyn::plots {
+namespace {
+
+const std::map<std::string, Style>& rule_styles() {
+  const auto line = [](const char* colour, const char* dashes) { return Style{colour, Mark::line, 2, dashes}; };
+  static const std::map<std::string, Style> styles{
+      {"bb1", line("#000000", "solid")},      {"bb2", line("#56B4E9", "(9,4)")},
+      {"left", line(kGreen, "(9,3,2,3)")},    {"right", line("#CC79A7", "(2,3)")},
+      {"ml", line(kVermilion, "(14,3)")},     {"mr", line(kBlue, "(5,3)")},
+      {"pbb", line("#999933", "(5,3,2,3)")},  {"sd", line(kGrey, "(2,5)")},
+      {"geometric", line("#E69F00", "(9,3,2,3,2,3)")}, {"abb", line("#882255", "(12,6)")},
+      {"abbmin", line("#332288", "(14,3,5,3)")},       {"cg", line(kGrey, "solid")},
+  };
+  return styles;
+}
+
+}  // namespace
+
+std::string pen(const Style& style) {
+  if (style.mark == Mark::points) {
+    return fmt::format("lc rgb \"{}\" pt {} ps {}*dot lw 1.5", style.colour, style.pattern, style.size);
+  }
+  return fmt::format("lc rgb \"{}\" lw {} dt {}", style.colour, style.size, style.pattern);
+}
+
+std::vector<Style> styles_for(const std::vector<std::string>& labels) {
+  constexpr std::array kColours{"#332288", "#CC6677", "#117733", "#E69F00", "#44AA99", "#AA4499", "#999933"};
+  constexpr std::array kDashes{"solid", "(11,5)", "(3,4)", "(11,4,3,4)", "(6,6)"};
+  std::vector<Style> styles;
+  std::size_t spare = 0;
+  for (const std::string& label : labels) {
+    const auto found = rule_styles().find(label);
+    if (found != rule_styles().end()) {
+      styles.push_back(found->second);
+    } else {
+      styles.push_back({kColours.at(spare % kColours.size()), Mark::line, 2, kDashes.at(spare % kDashes.size())});
+      ++spare;
+    }
+  }
+  return styles;
+}
+
+std::string display_name(const std::string& label) {
+  const std::size_t colon = std::min(label.find(':'), label.size());
+  std::string result = label.substr(0, colon);
+  if (!rule_styles().contains(result)) return label;
+  if (result != "geometric") {
+    for (char& c : result) c = c >= 'a' ? static_cast<char>(c - 'a' + 'A') : c;
+  }
+  for (const char c : label.substr(colon)) result += c == ':' ? ", " : c == '=' ? " = " : std::string(1, c);
+  return result;
+}
+
+std::string colour_of(Stability stability) {
+  constexpr std::array kColours{kPaleGrey, "#5F9BD1", "#B5DBF2", "#EE8866", "#F5D591", "#D49BBD", "#444444"};
+  return kColours.at(static_cast<std::size_t>(stability));
+}
+
+std::string words_for(Stability stability) {
+  if (stability == Stability::none) return "no equilibrium";
+  std::string words(name(stability));
+  std::replace(words.begin(), words.end(), '-', ' ');
+  return words;
+}
+
+Style style_of(Crossing crossing) {
+  constexpr std::array kDashes{"(8,5)", "(10,4,2,4)", "solid", "(2,4)"};
+  return {"#000000", Mark::line, 1.8, kDashes.at(static_cast<std::size_t>(crossing))};
+}
+
+std::string words_for(Crossing crossing) {
+  return crossing == Crossing::neimark_sacker ? "Neimark–Sacker" : std::string(name(crossing));
+}
+
+
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,53 @@
+// Colours and strokes. The palettes are Okabe and Ito's and Paul Tol's, which stay distinct with
+// the common kinds of colour blindness.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include <stepdyn/boundary.hpp>
+#include <stepdyn/equilibria.hpp>
+
+namespace stepdyn::plots {
+
+enum class Mark : std::uint8_t { line, steps, points, area };
+
+struct Style {
+  std::string colour = "#000000";
+  Mark mark = Mark::line;
+  /// A line's width in half points, or a symbol's size.
+  double size = 1.6;
+  /// A dash pattern such as "(8,4)", or a symbol's number.
+  std::string pattern = "solid";
+};
+
+constexpr const char* kBlue = "#0072B2";
+constexpr const char* kVermilion = "#D55E00";
+constexpr const char* kGreen = "#009E73";
+constexpr const char* kGrey = "#888888";
+constexpr const char* kPaleGrey = "#DDDDDD";
+
+/// The gnuplot options that draw in a style.
+std::string pen(const Style& style);
+
+inline Style area(std::string colour) { return {std::move(colour), Mark::area}; }
+inline Style dots(std::string colour, double size, int symbol = 7) {
+  return {std::move(colour), Mark::points, size, std::to_string(symbol)};
+}
+/// For a level or a bound that is not data.
+inline Style guide() { return {"#555555", Mark::line, 1, "(6,5)"}; }
+
+/// A built-in rule always has the same colour and dashes. Other labels take spare ones in order.
+std::vector<Style> styles_for(const std::vector<std::string>& labels);
+/// "BB1" for "bb1" and "LEFT, p = 1.5" for "left:p=1.5". Anything else is left as it is.
+std::string display_name(const std::string& label);
+
+std::string colour_of(Stability stability);
+/// "stable focus".
+std::string words_for(Stability stability);
+Style style_of(Crossing crossing);
+std::string words_for(Crossing crossing);
+
+
+}  // namespace stepdyn::plots

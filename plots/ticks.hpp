@@ -1,0 +1,18 @@
+#pragma once
+
+#include "chart.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn::plots {
+
+struct Ticks {
+  /// In gnuplot's form: "label" position level, ...
+  std::string list;
+  /// Of the widest label, in inches.
+  double width = 0;
+};
+
+/// Round values within the range, at most about `most` of them labelled.
+Ticks ticks(const Scale& scale, Range range, double most);
+
+}  // namespace stepdyn::plots

@@ -1,0 +1,83 @@
+#include "../model_flags.hpp"
+#include "../problem_flags.hpp"
+#include "rules/inputs.hpp"
+#include "solver_figures.hpp"
+
+namespace stepdyn::cli {
+namespace {
+
+class SolveCommand final : public Command {
+ public:
+  [[nodiscard]] CommandHelp help() const override {
+    return {"solve", "Run the real solver on a quadratic, and draw its trace",
+            "stepdyn solve --rule ml --problem geometric --n 100 --kappa 1e4"};
+  }
+
+  void declare(Flags& flags) override {
+    flags.toggle("--flow", flow_, "Add the gradient flow x′ = −g, against the time Σ 1/α");
+    rule_.declare(flags);
+    problem_.declare(flags);
+  }
+
+  int run(const Session& session) override {
+    const Rule rule = rule_.bound(problem_.lambda());
+    const Instance instance = problem_.instances(session, 1)[0];
+    const Problem problem = instance.make();
+    SolveOptions options = problem_.options;
+    options.tolerance = problem_.tolerances()[0];
+    Report report(session, "solve", subject_of(rule));
+    report.settings(settings_of(rule));
+    report.settings(problem_.settings());
+    report.setting("flow", flow_);
+
+    detail::CsvWriter csv = report.csv({"k", "gradient_norm", "alpha", "sin_theta", "epsilon"});
+    plots::TraceSketch sketch;
+    const Solution solution = solve(problem, rule, options, [&](const Iterate& row) {
+      csv.integer(row.k);
+      for (const std::string& digits : row.digits) csv.word(digits);
+      if (row.digits.empty()) csv.number(row.gradient_norm()).number(row.alpha).number(row.sin_theta).number(row.epsilon);
+      csv.end_row();
+      sketch.add(row);
+    });
+    csv.close();
+    detail::CsvWriter point = report.csv({"x"}, "solution");
+    for (std::size_t i = 0; i < solution.x.size(); ++i) {
+      (solution.x_digits.empty() ? point.number(solution.x[i]) : point.word(solution.x_digits[i])).end_row();
+    }
+    point.close();
+
+    report.set("status", name(solution.status));
+    report.set("iterations", solution.iterations);
+    report.set("relative_gradient", solution.relative_gradient);
+    report.set("rises", solution.rises);
+    report.set("n", instance.n);
+    const std::string heading = detail::describe(rule) + " on " + describe(instance);
+    report.say("{}: {} after {} steps of length 1/α", heading, name(solution.status), solution.iterations);
+    report.say("  ‖g‖/‖g₁‖ = {} at the best point; the norm rose on {} steps", shown(solution.relative_gradient), solution.rises);
+    const std::vector<detail::FlowPoint> flow = flow_ ? run_flow(report, problem, sketch.time) : std::vector<detail::FlowPoint>();
+    report.draw([&] { return plots::solve_figure(heading, sketch, problem.a.spectrum_ends(), flow); });
+    return report.finish(solution.status == Status::converged ? 0 : 1);
+  }
+
+ private:
+  static std::vector<detail::FlowPoint> run_flow(Report& report, const Problem& problem, double duration) {
+    std::vector<detail::FlowPoint> flow = detail::gradient_flow(problem, duration);
+    detail::CsvWriter csv = report.csv({"time", "gradient_norm"}, "flow");
+    for (const auto& [time, norm] : flow) csv.number(time).number(norm).end_row();
+    csv.close();
+    report.set("flow", {{"time", flow.back().time}, {"gradient_norm", flow.back().gradient_norm}, {"method_time", duration}});
+    report.say("  the flow has ‖g‖ = {} at time {}{}", shown(flow.back().gradient_norm), shown(flow.back().time),
+               flow.back().time < duration * (1 - 1e-9) ? fmt::format(", where it was stopped short of the method's {}", shown(duration)) : "");
+    return flow;
+  }
+
+  RuleFlags rule_;
+  ProblemFlags problem_{false};
+  bool flow_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> solve_command() { return std::make_unique<SolveCommand>(); }
+
+}  // namespace stepdyn::cli

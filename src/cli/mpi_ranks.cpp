@@ -1,0 +1,218 @@
+#include <fmt/core.h>
+#include <mpi.h>
+#include <tbb/concurrent_queue.h>
+
+#include <chrono>
+#include <map>
+#include <optional>
+#include <thread>
+
+#include <stepdyn/error.hpp>
+
+#include "ranks.hpp"
+
+namespace stepdyn::cli {
+namespace {
+
+using detail::from_bytes;
+using detail::to_bytes;
+
+enum Tag : int { kFile, kJob, kStop, kReady, kResult, kFailure, kBadInput };
+
+struct Message {
+  int rank = 0;
+  int tag = 0;
+  /// A job is its index and ticket. A result is its bytes and then its index.
+  std::string bytes;
+};
+
+void send(int rank, int tag, const std::string& bytes = {}) {
+  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, tag, MPI_COMM_WORLD);
+}
+
+std::optional<Message> poll() {
+  int arrived = 0;
+  MPI_Status status;
+  MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+  if (arrived == 0) return {};
+  int size = 0;
+  MPI_Get_count(&status, MPI_BYTE, &size);
+  Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(static_cast<std::size_t>(size), '\0')};
+  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return message;
+}
+
+/// MPI's own waits spin, and would take a core from the threads that compute.
+void pause() { std::this_thread::sleep_for(std::chrono::microseconds(500)); }
+
+/// One rank's computing threads. They answer a job with a result or a failure, as a rank does.
+class Pool {
+ public:
+  Pool(const detail::Jobs& jobs, std::size_t threads) {
+    for (std::size_t i = 0; i < threads; ++i) threads_.emplace_back([this, &jobs] { work(jobs); });
+  }
+  ~Pool() {
+    for (std::string unwanted; waiting_.try_pop(unwanted);) {
+    }
+    for (std::size_t i = 0; i < threads_.size(); ++i) waiting_.emplace();
+  }
+  Pool(const Pool&) = delete;
+  Pool& operator=(const Pool&) = delete;
+
+  /// A spare job for each thread hides the round trip.
+  [[nodiscard]] std::size_t capacity() const { return 2 * threads_.size(); }
+  void give(const std::string& job) { waiting_.push(job); }
+  std::optional<Message> take() {
+    Message message;
+    return finished_.try_pop(message) ? std::optional(std::move(message)) : std::nullopt;
+  }
+
+ private:
+  void work(const detail::Jobs& jobs) {
+    for (std::string job; waiting_.pop(job), !job.empty();) {
+      const std::vector<std::size_t> numbers = from_bytes<std::size_t>(job);
+      try {
+        finished_.push({0, kResult, jobs.compute(numbers[1]) + to_bytes(std::vector{numbers[0]})});
+      } catch (const InputError& error) {
+        finished_.push({0, kBadInput, error.what()});
+      } catch (const std::exception& error) {
+        finished_.push({0, kFailure, error.what()});
+      }
+    }
+  }
+
+  tbb::concurrent_bounded_queue<std::string> waiting_;
+  tbb::concurrent_queue<Message> finished_;
+  std::vector<std::jthread> threads_;
+};
+
+class MpiRanks final : public Ranks {
+ public:
+  MpiRanks() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  }
+
+  [[nodiscard]] bool is_root() const override { return rank_ == 0; }
+  [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
+
+  std::string share(const std::function<std::string()>& read) override {
+    // A message's length is an int, so a file goes in pieces, and an empty one ends it.
+    constexpr std::size_t kPiece = 1 << 26;
+    std::string bytes;
+    if (!is_root()) {
+      for (Message piece = receive(); !piece.bytes.empty(); piece = receive()) bytes += piece.bytes;
+      return bytes;
+    }
+    bytes = read();
+    for (int rank = 1; rank < size_; ++rank) {
+      for (std::size_t at = 0; at < bytes.size(); at += kPiece) send(rank, kFile, bytes.substr(at, kPiece));
+      send(rank, kFile);
+    }
+    return bytes;
+  }
+
+  void run(const detail::Jobs& jobs, std::size_t threads) override {
+    Pool pool(jobs, threads);
+    is_root() ? deal(jobs, pool) : help(pool);
+  }
+
+  void leave(int status, const std::string& failure) override {
+    if (is_root()) {
+      // Helpers that still hold jobs could block while sending them back.
+      if (dealing_) MPI_Abort(MPI_COMM_WORLD, status);
+      dismiss();
+    } else {
+      if (!dismissed_ && !failure.empty()) send(0, status == 2 ? kBadInput : kFailure, failure);
+      try {
+        while (!dismissed_) receive();
+      } catch (const Dismissed&) {
+      }
+    }
+    MPI_Finalize();
+  }
+
+ private:
+  /// For a helper: the root's next message, if one has come.
+  std::optional<Message> listen() {
+    std::optional<Message> message = poll();
+    dismissed_ = message && message->tag == kStop;
+    if (dismissed_) throw Dismissed();
+    return message;
+  }
+
+  Message receive() {
+    for (;; pause()) {
+      if (std::optional<Message> message = listen()) return std::move(*message);
+    }
+  }
+
+  void dismiss() {
+    for (int rank = 1; rank < size_ && !dismissed_; ++rank) send(rank, kStop);
+    dismissed_ = true;
+  }
+
+  [[noreturn]] void help(Pool& pool) {
+    send(0, kReady, to_bytes(std::vector{pool.capacity()}));
+    for (;; pause()) {
+      while (const std::optional<Message> job = listen()) pool.give(job->bytes);
+      while (const std::optional<Message> answer = pool.take()) send(0, answer->tag, answer->bytes);
+    }
+  }
+
+  /// Each rank gets a new job when it returns one, which balances uneven costs and uneven machines.
+  void deal(const detail::Jobs& jobs, Pool& pool) {
+    dealing_ = true;
+    std::vector<std::size_t> room(size());
+    std::size_t capacity = room[0] = pool.capacity();
+    std::map<std::size_t, std::string> finished;
+    for (std::size_t dealt = 0, consumed = 0; consumed < jobs.count;) {
+      const std::size_t limit = std::min(jobs.count, consumed + detail::look_ahead(capacity));
+      for (; dealt < limit; ++dealt) {
+        const auto roomiest = std::max_element(room.begin(), room.end());
+        if (*roomiest == 0) break;
+        --*roomiest;
+        const std::string job = to_bytes(std::vector{dealt, jobs.ticket(dealt)});
+        roomiest == room.begin() ? pool.give(job) : send(static_cast<int>(roomiest - room.begin()), kJob, job);
+      }
+      std::optional<Message> message = poll();
+      if (!message) message = pool.take();
+      if (message) {
+        const std::size_t number = accept(*message);
+        room[static_cast<std::size_t>(message->rank)] += message->tag == kReady ? number : 1;
+        if (message->tag == kReady) capacity += number;
+        if (message->tag == kResult) finished.emplace(number, std::move(message->bytes));
+      } else if (finished.contains(consumed)) {
+        jobs.consume(consumed, finished.extract(consumed).mapped());
+        ++consumed;
+      } else {
+        pause();
+      }
+    }
+    dealing_ = false;
+    dismiss();
+  }
+
+  /// Throws a failure. From any other message, takes the number at its end.
+  static std::size_t accept(Message& message) {
+    if (message.tag == kBadInput) throw InputError(message.bytes);
+    if (message.tag == kFailure) throw std::runtime_error(fmt::format("rank {} failed: {}", message.rank, message.bytes));
+    const std::size_t end = message.bytes.size() - sizeof(std::size_t);
+    const std::size_t number = from_bytes<std::size_t>(message.bytes.substr(end))[0];
+    message.bytes.resize(end);
+    return number;
+  }
+
+  int rank_ = 0;
+  int size_ = 1;
+  bool dealing_ = false;
+  bool dismissed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Ranks> start_mpi() { return std::make_unique<MpiRanks>(); }
+
+}  // namespace stepdyn::cli

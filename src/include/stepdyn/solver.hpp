@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stepdyn/problem.hpp>
+#include <stepdyn/rule.hpp>
+
+namespace stepdyn {
+
+enum class Status : std::uint8_t { converged, max_iterations, diverged, not_positive_definite };
+
+/// "converged", "max-iterations" and so on.
+std::string_view name(Status status);
+
+struct SolveOptions {
+  /// Stop when ‖g‖ ≤ tolerance·‖g₁‖.
+  double tolerance = 1e-9;
+  std::int64_t max_iterations = 20000;
+  /// The length 1/α₁ of the first step. By default, the exact line search.
+  std::optional<double> first_step = std::nullopt;
+  /// Compute with this many decimal digits, or in doubles if 0. Not for matrix-free operators.
+  int digits = 0;
+  /// The run has diverged when ‖g‖ exceeds ‖g₁‖ by this factor.
+  double divergence = 1e100;
+};
+
+/// Row k of a trace, numbered as in the paper from k = 1. A number that does not apply is NaN.
+///
+/// The gradient is carried by the recurrence g ← g − Ag/α and rescaled as it shrinks. So the trace
+/// keeps following the method after the true residual has reached the rounding of x.
+struct Iterate {
+  std::int64_t k = 0;
+  /// ‖g_k‖ = norm_mantissa · 2^norm_exponent, which cannot underflow.
+  double norm_mantissa = 0;
+  std::int64_t norm_exponent = 0;
+  double alpha = 0;
+  /// Of the angle between s_{k−1} and y_{k−1}.
+  double sin_theta = 0;
+  /// For a diagonal matrix: the squared ratio of g_{k−1}'s components along the largest and the
+  /// smallest eigenvalue.
+  double epsilon = 0;
+  /// Whether ‖g_k‖ > ‖g_{k−1}‖.
+  bool rose = false;
+  /// In a high-precision run: ‖g‖, α, sin θ and ε with all their digits.
+  std::vector<std::string> digits;
+
+  [[nodiscard]] double gradient_norm() const;
+  [[nodiscard]] double log_gradient_norm() const;
+};
+
+struct Solution {
+  Status status = Status::max_iterations;
+  /// Steps taken, and those of them on which the norm grew.
+  std::int64_t iterations = 0;
+  std::int64_t rises = 0;
+  /// The point of least gradient so far, whatever the status.
+  std::vector<double> x;
+  std::vector<std::string> x_digits;
+  /// ‖Ax − b‖/‖g₁‖ at x, computed afresh.
+  double relative_gradient = 0;
+};
+
+/// Gradient descent x ← x − g/α, with one product with A a step. `converged` is confirmed on the
+/// true residual. Denormal numbers are flushed to zero during the call, in the observer too.
+Solution solve(const Problem& problem, const Rule& rule, const SolveOptions& options = {},
+               const std::function<void(const Iterate&)>& observer = {});
+
+}  // namespace stepdyn

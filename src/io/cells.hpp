@@ -1,0 +1,42 @@
+// Delimited text, and its numbers, as spreadsheets write them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/text_file.hpp"
+
+namespace stepdyn::detail {
+
+struct Row {
+  std::size_t line = 0;
+  /// Unquoted and trimmed.
+  std::vector<std::string> cells;
+
+  [[nodiscard]] std::size_t filled() const;
+};
+
+/// The separator that most lines use outside quotes: a tab, ';', ',' or '|', or the one named in
+/// a first line `sep=;`. A space stands for runs of white space, and 0 for a single column.
+char find_separator(std::string_view text);
+
+/// Every row that is not an empty line.
+std::vector<Row> split_rows(const TextFile& file, char separator);
+
+/// Whether a cell is a number under some convention for decimal and thousands marks.
+bool looks_numeric(std::string_view cell);
+
+/// Decides from all of a table's cells whether its decimal mark is a point or a comma, and reads
+/// numbers accordingly. Throws an InputError if the cells leave both readings open.
+class NumberStyle {
+ public:
+  NumberStyle(const TextFile& file, const std::vector<Row>& rows, std::size_t first_column,
+              char separator);
+  [[nodiscard]] std::optional<double> read(std::string_view cell) const;
+
+ private:
+  char mark_ = '.';
+};
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,111 @@
+#include "io/output_folder.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <utility>
+
+#include <stepdyn/error.hpp>
+
+#include "io/file.hpp"
+
+namespace stepdyn::detail {
+
+namespace fs = std::filesystem;
+
+OutputFolder::OutputFolder(fs::path folder, const std::string& command)
+    : folder_(std::move(folder)), work_(folder_ / ("." + command + ".work")), command_(command) {
+  if (folder_.empty()) throw InputError("the output folder has an empty name");
+  std::error_code ignored;
+  for (fs::path above = folder_; above.has_relative_path() && !fs::exists(above, ignored); above = above.parent_path()) {
+    made_.push_back(above);
+  }
+  lock();
+  clear_work();
+}
+
+void OutputFolder::lock() {
+  // A run that is just finishing may remove the work folder between the open and the lock.
+  for (struct stat status {}; lock_ < 0 || (::fstat(lock_, &status) == 0 && status.st_nlink == 0);) {
+    if (lock_ >= 0) ::close(lock_);
+    std::error_code error;
+    fs::create_directories(work_, error);
+    if (!error) lock_ = ::open((work_ / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (!error && lock_ < 0) error.assign(errno, std::generic_category());
+    if (error) throw InputError(fmt::format("cannot write to {}: {}", folder_.string(), error.message()));
+    // Some network file systems have no locks at all. The run then goes on without one.
+    if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      ::close(lock_);
+      throw std::runtime_error(fmt::format("another run of {} is writing to {}; wait for it, or choose another --out",
+                                           command_, folder_.string()));
+    }
+  }
+}
+
+void OutputFolder::clear_work() {
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(work_, ignored)) {
+    if (entry.path() != checkpoint() && entry.path().filename() != "lock") fs::remove_all(entry.path(), ignored);
+  }
+}
+
+OutputFolder::~OutputFolder() {
+  clear_work();
+  std::error_code ignored;
+  fs::remove(work_ / "lock", ignored);
+  ::close(lock_);
+  // These go only if they are empty.
+  ::rmdir(work_.c_str());
+  for (const fs::path& made : made_) ::rmdir(made.c_str());
+}
+
+fs::path OutputFolder::add(const std::string& name) {
+  names_.push_back(name);
+  return work_ / name;
+}
+
+void OutputFolder::write(const std::string& name, std::string_view contents) {
+  File(add(name), File::Mode::create).append(contents);
+}
+
+fs::path OutputFolder::set_aside(const std::vector<std::string>& others) {
+  const fs::path aside = folder_ / (command_ + ".previous");
+  // Only a result with its figure is worth keeping, and a second failure must not displace it.
+  if (std::none_of(others.begin(), others.end(), [&](const std::string& name) { return fs::exists(folder_ / name); })) {
+    return {};
+  }
+  fs::create_directories(aside);
+  for (const auto* const list : {&std::as_const(names_), &others}) {
+    for (const std::string& name : *list) {
+      if (fs::exists(folder_ / name)) fs::rename(folder_ / name, aside / name);
+    }
+  }
+  return aside;
+}
+
+void OutputFolder::commit() {
+  for (const std::string& name : names_) {
+    if (fs::is_directory(folder_ / name)) {
+      throw std::runtime_error(fmt::format("cannot write {}: it is a folder", (folder_ / name).string()));
+    }
+  }
+  // An interruption waits, so that the files in place are all from one run.
+  sigset_t all;
+  sigset_t before;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, &before);
+  std::error_code error;
+  for (const std::string& name : names_) {
+    if (!error) fs::rename(work_ / name, folder_ / name, error);
+  }
+  if (!error) fs::remove(checkpoint(), error);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  if (error) throw std::system_error(error, "cannot write to " + folder_.string());
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,148 @@
+#include "parse/lowering.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "text/words.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+struct Function {
+  /// 0 for two or more.
+  std::size_t count;
+  std::function<Expr(const Exprs&)> apply;
+};
+
+Function operation(Op op) {
+  return {arity(op), [op](Exprs v) {
+            v.resize(3);
+            return record(op, v[0], v[1], v[2]);
+          }};
+}
+
+Function fold(Op op) {
+  return {0, [op](const Exprs& v) {
+            Expr result = v[0];
+            for (std::size_t i = 1; i < v.size(); ++i) result = record(op, result, v[i]);
+            return result;
+          }};
+}
+
+Expr truth(const Expr& value) { return select(value, 1, 0); }
+
+/// The operators are here too, under their symbols.
+const std::map<std::string, Function>& functions() {
+  using V = const Exprs&;
+  static const std::map<std::string, Function> table{
+      {"+", operation(Op::add)},
+      {"-", operation(Op::subtract)},
+      {"*", operation(Op::multiply)},
+      {"/", operation(Op::divide)},
+      {"^", operation(Op::pow)},
+      {"<", operation(Op::less)},
+      {"<=", operation(Op::less_equal)},
+      {"==", operation(Op::equal)},
+      {">", {2, [](V v) { return v[0] > v[1]; }}},
+      {">=", {2, [](V v) { return v[0] >= v[1]; }}},
+      {"!=", {2, [](V v) { return 1 - equal(v[0], v[1]); }}},
+      {"&", {2, [](V v) { return select(v[0], truth(v[1]), 0); }}},
+      {"|", {2, [](V v) { return select(v[0], 1, truth(v[1])); }}},
+      {"not", {1, [](V v) { return select(v[0], 0, 1); }}},
+      {"if", operation(Op::select)},
+      {"min", fold(Op::min)},
+      {"max", fold(Op::max)},
+      {"abs", operation(Op::abs)},
+      {"sqrt", operation(Op::sqrt)},
+      {"exp", operation(Op::exp)},
+      {"log", operation(Op::log)},
+      {"ln", operation(Op::log)},
+      {"log10", {1, [](V v) { return log(v[0]) / log(Expr(10)); }}},
+      {"pow", operation(Op::pow)},
+      {"sin", operation(Op::sin)},
+      {"cos", operation(Op::cos)},
+      {"tan", operation(Op::tan)},
+      {"asin", operation(Op::asin)},
+      {"acos", operation(Op::acos)},
+      {"atan", operation(Op::atan)},
+      {"atan2", operation(Op::atan2)},
+      {"sinh", operation(Op::sinh)},
+      {"cosh", operation(Op::cosh)},
+      {"tanh", operation(Op::tanh)},
+      {"erf", operation(Op::erf)},
+      {"erfc", {1, [](V v) { return 1 - erf(v[0]); }}},
+      {"floor", operation(Op::floor)},
+      {"flr", operation(Op::floor)},
+      {"ceil", {1, [](V v) { return -floor(-v[0]); }}},
+      {"mod", {2, [](V v) { return v[0] - v[1] * floor(v[0] / v[1]); }}},
+      {"heav", {1, [](V v) { return v[0] >= 0; }}},
+      {"sign", {1, [](V v) { return (v[0] > 0) - (v[0] < 0); }}},
+  };
+  return table;
+}
+
+}  // namespace
+
+Expr Lowering::lower(const Syntax& tree) {
+  if (++terms_ > kMostTerms) {
+    throw SyntaxError(tree.column, fmt::format("with its functions expanded, this is past the "
+                                               "limit of {} terms", kMostTerms));
+  }
+  if (++depth_ > kDeepest) {
+    throw SyntaxError(tree.column, fmt::format("with its functions expanded, this is past the "
+                                               "limit of {} levels of nesting", kDeepest));
+  }
+  Expr result = dispatch(tree);
+  --depth_;
+  return result;
+}
+
+Expr Lowering::dispatch(const Syntax& tree) {
+  switch (tree.kind) {
+    case Syntax::Kind::number:
+      return tree.value;
+    case Syntax::Kind::name:
+      if (std::optional<Expr> value = look_up(tree)) return *value;
+      if (detail::lower(tree.text) == "pi") return 4 * atan(Expr(1));
+      throw SyntaxError(tree.column, complain_about(tree.text));
+    case Syntax::Kind::call:
+      if (std::optional<Expr> value = call(tree)) return *value;
+      break;
+    case Syntax::Kind::operation:
+      if (tree.arguments.size() == 1) return -lower(tree.arguments[0]);
+      break;
+  }
+  return call_built_in(tree);
+}
+
+Expr Lowering::call_built_in(const Syntax& function) {
+  const auto found = functions().find(detail::lower(function.text));
+  if (found == functions().end()) {
+    throw SyntaxError(function.column, unknown("function", function.text, function_names()));
+  }
+  const std::size_t count = found->second.count;
+  return found->second.apply(
+      lower_arguments(function, count > 0 ? count : std::max<std::size_t>(2, function.arguments.size())));
+}
+
+Exprs Lowering::lower_arguments(const Syntax& function, std::size_t count) {
+  if (function.arguments.size() != count) {
+    throw SyntaxError(function.column,
+                      fmt::format("{} takes {} argument{}, not {}", function.text, count,
+                                  count == 1 ? "" : "s", function.arguments.size()));
+  }
+  Exprs values;
+  for (const Syntax& argument : function.arguments) values.push_back(lower(argument));
+  return values;
+}
+
+std::vector<std::string> Lowering::function_names() {
+  std::vector<std::string> names{"prev"};
+  for (const auto& [name, function] : functions()) {
+    if (is_name(name)) names.push_back(name);
+  }
+  return names;
+}
+
+}  // namespace stepdyn::detail

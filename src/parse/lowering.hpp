@@ -1,0 +1,40 @@
+// Typed expressions: from a tree to an Expr.
+#pragma once
+
+#include <optional>
+
+#include "expr/program.hpp"
+#include "parse/syntax.hpp"
+
+namespace stepdyn::detail {
+
+/// Knows the operators and the usual functions. A subclass supplies names and further functions.
+class Lowering {
+ public:
+  /// Limits on an expression with its functions written out.
+  static constexpr std::size_t kMostTerms = 20000;
+  static constexpr std::size_t kDeepest = 2500;
+
+  virtual ~Lowering() = default;
+  /// Throws a SyntaxError.
+  Expr lower(const Syntax& tree);
+
+ protected:
+  /// Nothing if the subclass does not know the name.
+  virtual std::optional<Expr> look_up(const Syntax& name) = 0;
+  virtual std::optional<Expr> call(const Syntax& function) = 0;
+  /// The message for a name that nobody knows.
+  [[nodiscard]] virtual std::string complain_about(const std::string& name) const = 0;
+
+  Exprs lower_arguments(const Syntax& function, std::size_t count);
+  static std::vector<std::string> function_names();
+
+ private:
+  Expr dispatch(const Syntax& tree);
+  Expr call_built_in(const Syntax& function);
+
+  std::size_t terms_ = 0;
+  std::size_t depth_ = 0;
+};
+
+}  // namespace stepdyn::detail

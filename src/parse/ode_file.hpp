@@ -1,0 +1,41 @@
+// The statements of an XPPAUT .ode file, before their expressions mean anything.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <stepdyn/parameter.hpp>
+
+#include "io/text_file.hpp"
+#include "parse/syntax.hpp"
+
+namespace stepdyn::detail {
+
+/// `name = formula`, or `name(arguments) = formula`.
+struct OdeDefinition {
+  std::string name;
+  std::vector<std::string> arguments;
+  Syntax formula;
+  std::size_t line = 0;
+  /// The whole statement, for messages.
+  std::string text;
+};
+
+struct OdeValue {
+  std::string name;
+  double value = 0;
+  std::size_t line = 0;
+};
+
+struct OdeFile {
+  std::vector<OdeValue> parameters, numbers, starts;
+  std::vector<OdeDefinition> equations, functions, derived, fixed, auxiliaries;
+};
+
+/// Throws an InputError that names the line, and the feature if it is one that a map cannot have.
+OdeFile parse_ode_file(const TextFile& file);
+
+InputError ode_error(const TextFile& file, std::size_t line, std::string_view text,
+                     const SyntaxError& error);
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,153 @@
+// A System from the statements of an .ode file.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include <stepdyn/system.hpp>
+
+#include "parse/lowering.hpp"
+#include "parse/ode_file.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn {
+namespace detail {
+namespace {
+
+template <class List>
+auto find_named(List& list, const std::string& name) {
+  return std::find_if(list.begin(), list.end(), [&](const auto& item) { return item.name == name; });
+}
+
+class OdeLowering final : public Lowering {
+ public:
+  OdeLowering(const TextFile& file, const OdeFile& ode) : file_(file), ode_(ode) {}
+
+  /// The next state, then the auxiliary quantities.
+  Exprs outputs(const Exprs& state, const Exprs& parameters) {
+    for (std::size_t i = 0; i < parameters.size(); ++i) known_[ode_.parameters[i].name] = parameters[i];
+    for (const OdeValue& number : ode_.numbers) known_[number.name] = number.value;
+    for (const OdeDefinition& derived : ode_.derived) define(derived);
+    for (std::size_t i = 0; i < state.size(); ++i) known_[ode_.equations[i].name] = state[i];
+    for (const OdeDefinition& fixed : ode_.fixed) define(fixed);
+    Exprs result;
+    for (const OdeDefinition& equation : ode_.equations) result.push_back(value_of(equation));
+    for (const OdeDefinition& auxiliary : ode_.auxiliaries) result.push_back(value_of(auxiliary));
+    return result;
+  }
+
+ private:
+  void define(const OdeDefinition& definition) {
+    const Expr value = value_of(definition);
+    known_[definition.name] = value;
+  }
+
+  Expr value_of(const OdeDefinition& definition) {
+    try {
+      return lower(definition.formula);
+    } catch (const SyntaxError& error) {
+      throw ode_error(file_, definition.line, definition.text, error);
+    }
+  }
+
+  std::optional<Expr> look_up(const Syntax& name) override {
+    for (const auto* const scope : {&arguments_, &known_}) {
+      if (const auto found = scope->find(name.text); found != scope->end()) return found->second;
+    }
+    return {};
+  }
+
+  std::optional<Expr> call(const Syntax& site) override {
+    const auto function = find_named(ode_.functions, site.text);
+    if (function == ode_.functions.end()) {
+      refuse_special(site);
+      return {};
+    }
+    if (std::find(calling_.begin(), calling_.end(), site.text) != calling_.end()) {
+      throw SyntaxError(site.column, "the function " + site.text + " is recursive, so it cannot be expanded");
+    }
+    const Exprs values = lower_arguments(site, function->arguments.size());
+    std::map<std::string, Expr> scope;
+    for (std::size_t i = 0; i < values.size(); ++i) scope[function->arguments[i]] = values[i];
+    calling_.push_back(site.text);
+    std::swap(scope, arguments_);
+    const Expr result = value_of(*function);
+    std::swap(scope, arguments_);
+    calling_.pop_back();
+    return result;
+  }
+
+  void refuse_special(const Syntax& site) const {
+    static const std::map<std::string, std::string> features{
+        {"ran", "noise"},        {"normal", "noise"},     {"poisson", "noise"},
+        {"delay", "a delay"},    {"del_shft", "a delay"}, {"shift", "an array"},
+        {"ishift", "an array"},  {"besselj", "a Bessel function"},
+        {"bessely", "a Bessel function"}, {"besseli", "a Bessel function"},
+        {"lgamma", "the gamma function"}};
+    if (const auto found = features.find(site.text); found != features.end()) {
+      throw SyntaxError(site.column, fmt::format("{} ({}) cannot be used", found->second, site.text));
+    }
+    if (known_.contains(site.text)) {
+      throw SyntaxError(site.column, fmt::format("{0} is not a function; write {0} for its value now", site.text));
+    }
+  }
+
+  [[nodiscard]] std::string complain_about(const std::string& name) const override {
+    if (name == "t") return "time (t) cannot be used: the map must be autonomous";
+    for (const auto* const later : {&ode_.fixed, &ode_.derived, &ode_.equations}) {
+      if (find_named(*later, name) != later->end()) return name + " is used before it has a value";
+    }
+    std::vector<std::string> names;
+    for (const auto& [known, value] : known_) names.push_back(known);
+    return unknown("name", name, names);
+  }
+
+  const TextFile& file_;
+  const OdeFile& ode_;
+  std::map<std::string, Expr> known_, arguments_;
+  std::vector<std::string> calling_;
+};
+
+System to_system(const TextFile& file) {
+  const OdeFile ode = parse_ode_file(file);
+  std::vector<Variable> variables;
+  std::vector<std::string> names;
+  for (const OdeDefinition& equation : ode.equations) {
+    if (variables.size() == System::kMostVariables) {
+      throw file.error(equation.line, fmt::format("the map is past the limit of {} variables",
+                                                  System::kMostVariables));
+    }
+    variables.push_back({equation.name});
+    names.push_back(equation.name);
+  }
+  for (const OdeValue& start : ode.starts) {
+    const auto variable = find_named(variables, start.name);
+    if (variable == variables.end()) throw file.error(start.line, unknown("variable", start.name, names));
+    variable->start = start.value;
+    variable->lo = std::min(variable->lo, 2 * start.value);
+    variable->hi = std::max(variable->hi, 2 * start.value);
+  }
+  std::vector<Parameter> parameters;
+  for (const OdeValue& parameter : ode.parameters) parameters.push_back({parameter.name, parameter.value});
+  std::vector<std::string> auxiliaries;
+  for (const OdeDefinition& auxiliary : ode.auxiliaries) auxiliaries.push_back(auxiliary.name);
+  return {std::filesystem::path(file.name()).stem().string(), variables, parameters,
+          [&](const Exprs& state, const Exprs& values) {
+            return OdeLowering(file, ode).outputs(state, values);
+          },
+          auxiliaries};
+}
+
+}  // namespace
+}  // namespace detail
+
+System System::read(const std::filesystem::path& file) {
+  return detail::to_system({file, detail::kLargestSystemFile});
+}
+
+System System::parse(std::string_view contents, const std::string& name) {
+  return detail::to_system({name, std::string(contents), detail::kLargestSystemFile});
+}
+
+}  // namespace stepdyn

@@ -1,0 +1,170 @@
+#include "parse/syntax.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "parse/tokens.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+enum Level { kNone, kOr, kAnd, kComparison, kSum, kProduct, kSign, kPower };
+
+Level level_of(std::string_view symbol) {
+  if (symbol == "|") return kOr;
+  if (symbol == "&") return kAnd;
+  if (symbol == "+" || symbol == "-") return kSum;
+  if (symbol == "*" || symbol == "/") return kProduct;
+  if (symbol == "^") return kPower;
+  return symbol.find_first_of("<>=") != std::string_view::npos ? kComparison : kNone;
+}
+
+/// The level of an operator that no brackets enclose, else kNone.
+Level open_level(const Syntax& tree) {
+  if (tree.kind != Syntax::Kind::operation || tree.bracketed) return kNone;
+  return tree.arguments.size() == 1 ? kSign : level_of(tree.text);
+}
+
+class Parser {
+ public:
+  Parser(std::vector<Token> tokens, Dialect dialect)
+      : tokens_(std::move(tokens)), dialect_(dialect) {}
+
+  Syntax whole() {
+    Syntax tree = binary(kOr);
+    if (peek().kind != Token::Kind::end) throw unexpected("an operator");
+    return tree;
+  }
+
+ private:
+  [[nodiscard]] const Token& peek() const { return tokens_[at_]; }
+  Token take() { return tokens_[at_++]; }
+
+  bool accept(std::string_view text) {
+    const bool found = lower(peek().text) == text;
+    if (found) ++at_;
+    return found;
+  }
+
+  void expect(std::string_view text) {
+    if (!accept(text)) throw unexpected(quote(text));
+  }
+
+  [[nodiscard]] SyntaxError unexpected(const std::string& wanted) const {
+    return {peek().column, fmt::format("expected {}, but found {}", wanted,
+                                       peek().text.empty() ? "the end" : quote(peek().text))};
+  }
+
+  static Syntax node(Syntax::Kind kind, const Token& token) {
+    return {kind, token.text, 0, token.column, {}, false};
+  }
+
+  Syntax binary(int least) {
+    if (++depth_ > kDeepestNesting) {
+      throw SyntaxError(peek().column, fmt::format("nesting is past the limit of {} levels", kDeepestNesting));
+    }
+    Syntax tree = operand();
+    while (peek().kind == Token::Kind::symbol && level_of(peek().text) >= least) {
+      Syntax joined = node(Syntax::Kind::operation, take());
+      const Level level = level_of(joined.text);
+      joined.arguments.push_back(std::move(tree));
+      joined.arguments.push_back(binary(level == kPower ? level : level + 1));
+      check_reading(joined, level);
+      tree = std::move(joined);
+    }
+    --depth_;
+    return tree;
+  }
+
+  void check_reading(const Syntax& joined, Level level) const {
+    const Level left = open_level(joined.arguments[0]);
+    const Level right = open_level(joined.arguments[1]);
+    if (level == kComparison && left == kComparison) {
+      throw SyntaxError(joined.column, "comparisons cannot be chained; write (a < b) & (b < c)");
+    }
+    if (dialect_ != Dialect::xpp) return;
+    // A sign after an operator is an error in XPPAUT, so it has only the usual reading.
+    const bool arithmetic = left >= kSum || (right >= kSum && right != kSign);
+    if ((level <= kComparison && arithmetic) || (level == kPower && right == kPower)) {
+      throw SyntaxError(joined.column,
+                        fmt::format("this is ambiguous: XPPAUT does not give '{}' its usual "
+                                    "precedence. Put brackets round each side", joined.text));
+    }
+  }
+
+  Syntax operand() {
+    if (accept("+")) return binary(kSign);
+    if (peek().text == "-") {
+      Syntax negated = node(Syntax::Kind::operation, take());
+      negated.arguments.push_back(binary(kSign));
+      return negated;
+    }
+    Syntax tree = primary();
+    if (peek().text == "²" || peek().text == "³") {
+      const Token mark = take();
+      Syntax power{Syntax::Kind::operation, "^", 0, mark.column, {}, true};
+      power.arguments.push_back(std::move(tree));
+      power.arguments.push_back({Syntax::Kind::number, "", mark.text == "²" ? 2.0 : 3.0, mark.column, {}, false});
+      return power;
+    }
+    return tree;
+  }
+
+  Syntax bracketed() {
+    expect("(");
+    Syntax tree = binary(kOr);
+    expect(")");
+    tree.bracketed = true;
+    return tree;
+  }
+
+  Syntax primary() {
+    if (peek().text == "(") return bracketed();
+    if (peek().kind == Token::Kind::number) {
+      Syntax number = node(Syntax::Kind::number, take());
+      number.value = to_number(number.text).value_or(NAN);
+      if (!std::isfinite(number.value)) {
+        throw SyntaxError(number.column, quote(number.text) + " is not a finite number");
+      }
+      return number;
+    }
+    if (peek().kind != Token::Kind::name) throw unexpected("a number, a name or '('");
+    Syntax tree = node(Syntax::Kind::name, take());
+    if (dialect_ == Dialect::formula && peek().text == "theta") {
+      // As in print: sin θ.
+      tree.kind = Syntax::Kind::call;
+      tree.arguments.push_back(node(Syntax::Kind::name, take()));
+    } else if (accept("(")) {
+      tree.kind = Syntax::Kind::call;
+      do {
+        tree.arguments.push_back(binary(kOr));
+      } while (accept(","));
+      expect(")");
+      if (lower(tree.text) == "if" && tree.arguments.size() == 1 && accept("then")) {
+        tree.arguments.push_back(bracketed());
+        expect("else");
+        tree.arguments.push_back(bracketed());
+      }
+    }
+    return tree;
+  }
+
+  std::vector<Token> tokens_;
+  Dialect dialect_;
+  std::size_t at_ = 0;
+  std::size_t depth_ = 0;
+};
+
+}  // namespace
+
+Syntax parse_expression(std::string_view text, Dialect dialect, std::size_t first_column) {
+  if (text.size() > 4 * kLongestExpression || count_characters(text) > kLongestExpression) {
+    throw SyntaxError(first_column,
+                      fmt::format("the expression is past the limit of {} characters", kLongestExpression));
+  }
+  return Parser(tokenise(text, first_column), dialect).whole();
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,47 @@
+// Typed expressions: from text to a tree.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace stepdyn::detail {
+
+constexpr std::size_t kLongestExpression = 4096;
+constexpr std::size_t kDeepestNesting = 100;
+
+/// An error at a column, counted in characters from 1. Callers add where the text came from.
+class SyntaxError : public std::runtime_error {
+ public:
+  SyntaxError(std::size_t at, const std::string& message) : runtime_error(message), column(at) {}
+  std::size_t column;
+};
+
+struct Syntax {
+  enum class Kind { number, name, call, operation };
+  Kind kind = Kind::number;
+  /// A name as typed, or an operator in its plain spelling.
+  std::string text;
+  double value = 0;
+  std::size_t column = 0;
+  std::vector<Syntax> arguments;
+  bool bracketed = false;
+};
+
+/// XPPAUT binds comparisons tighter than + and *, and groups powers from the left. In its dialect an
+/// expression that it would read differently from a mathematician is refused.
+enum class Dialect { formula, xpp };
+
+/// `first_column` is where the text begins in its line.
+Syntax parse_expression(std::string_view text, Dialect dialect, std::size_t first_column = 1);
+
+/// A name with λ, θ and the like spelled out.
+std::string spell(std::string_view name);
+bool is_name(std::string_view text);
+std::size_t count_characters(std::string_view text);
+
+/// Two indented lines: the text around a column, and a caret under it.
+std::string point_at(std::string_view text, std::size_t column);
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,132 @@
+#include "parse/tokens.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "parse/syntax.hpp"
+#include "text/words.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+using Spelling = std::pair<std::string_view, std::string_view>;
+
+// Longer spellings come before those they start with.
+constexpr auto kSymbols = std::to_array<Spelling>({
+    {"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"&&", "&"}, {"||", "|"},
+    {"+", "+"},  {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},   {"<", "<"},  {">", ">"},
+    {"&", "&"},  {"|", "|"},   {"(", "("},   {")", ")"},   {",", ","},   {"−", "-"},  {"–", "-"},
+    {"×", "*"},  {"·", "*"},   {"⋅", "*"},   {"∗", "*"},   {"÷", "/"},   {"≤", "<="}, {"≥", ">="},
+    {"≠", "!="}, {"²", "²"},   {"³", "³"},
+});
+constexpr auto kLetters = std::to_array<Spelling>({
+    {"λ", "lambda"}, {"θ", "theta"}, {"ϑ", "theta"}, {"π", "pi"}, {"τ", "tau"},
+    {"√", "sqrt"},   {"₁", "1"},     {"₂", "2"},
+});
+constexpr auto kSpaces = std::to_array<Spelling>(
+    {{" ", ""}, {"\t", ""}, {"\n", ""}, {"\r", ""}, {"\u00A0", ""}, {"\u2009", ""}, {"\u202F", ""}});
+
+template <class Table>
+const Spelling* match(const Table& table, std::string_view text) {
+  const auto found = std::find_if(table.begin(), table.end(),
+                                  [&](const Spelling& s) { return text.starts_with(s.first); });
+  return found == table.end() ? nullptr : &*found;
+}
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
+
+/// The bytes of the name at the front of `text`: Latin and Greek letters, digits and underscores.
+std::size_t name_length(std::string_view text) {
+  std::size_t length = 0;
+  while (length < text.size()) {
+    const std::string_view rest = text.substr(length);
+    const char c = rest[0];
+    if (const Spelling* const letter = match(kLetters, rest)) {
+      length += letter->first.size();
+    } else if ((c == '\xCE' || c == '\xCF') && rest.size() > 1 && continues_character(rest[1])) {
+      length += 2;
+    } else if ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' ||
+               (length > 0 && is_digit(c))) {
+      ++length;
+    } else {
+      break;
+    }
+  }
+  return length;
+}
+
+std::size_t number_length(std::string_view text) {
+  const auto skip = [&](std::size_t from, std::string_view set) {
+    return std::min(text.find_first_not_of(set, from), text.size());
+  };
+  const std::size_t mantissa = skip(0, "0123456789.");
+  if (mantissa == 0 || mantissa == text.size() || lower(text.substr(mantissa, 1)) != "e") return mantissa;
+  std::size_t digits = mantissa + 1;
+  for (const std::string_view sign : {"+", "-", "−"}) {
+    if (text.substr(mantissa + 1).starts_with(sign)) digits += sign.size();
+  }
+  return digits < text.size() && is_digit(text[digits]) ? skip(digits, "0123456789") : mantissa;
+}
+
+}  // namespace
+
+std::string spell(std::string_view name) {
+  std::string result;
+  while (!name.empty()) {
+    const Spelling* const letter = match(kLetters, name);
+    result += letter != nullptr ? letter->second : name.substr(0, 1);
+    name.remove_prefix(letter != nullptr ? letter->first.size() : 1);
+  }
+  return result;
+}
+
+bool is_name(std::string_view text) { return !text.empty() && name_length(text) == text.size(); }
+
+std::size_t count_characters(std::string_view text) {
+  return text.size() -
+         static_cast<std::size_t>(std::count_if(text.begin(), text.end(), continues_character));
+}
+
+std::string point_at(std::string_view text, std::size_t column) {
+  constexpr std::size_t kReach = 40;
+  const std::size_t first = column > kReach ? column - kReach : 1;
+  std::string shown;
+  std::size_t at = 0;
+  for (const char c : text) {
+    if (!continues_character(c)) ++at;
+    if (at >= first && at < column + kReach) shown += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+  }
+  return "\n  " + shown + "\n  " + std::string(std::max(column, first) - first, ' ') + "^";
+}
+
+std::vector<Token> tokenise(std::string_view text, std::size_t first_column) {
+  std::vector<Token> tokens;
+  std::size_t column = first_column;
+  while (!text.empty()) {
+    std::size_t length = 0;
+    if (const Spelling* const space = match(kSpaces, text)) {
+      length = space->first.size();
+    } else if (const Spelling* const symbol = match(kSymbols, text)) {
+      length = symbol->first.size();
+      tokens.push_back({Token::Kind::symbol, std::string(symbol->second), column});
+    } else if (length = number_length(text); length > 0) {
+      std::string digits(text.substr(0, length));
+      if (const std::size_t minus = digits.find("−"); minus != std::string::npos) {
+        digits.replace(minus, 3, "-");
+      }
+      tokens.push_back({Token::Kind::number, digits, column});
+    } else if (length = name_length(text); length > 0) {
+      tokens.push_back({Token::Kind::name, spell(text.substr(0, length)), column});
+    } else {
+      for (length = 1; length < text.size() && continues_character(text[length]);) ++length;
+      throw SyntaxError(column, "unexpected character " + quote(text.substr(0, length)));
+    }
+    column += count_characters(text.substr(0, length));
+    text.remove_prefix(length);
+  }
+  tokens.push_back({Token::Kind::end, "", column});
+  return tokens;
+}
+
+}  // namespace stepdyn::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <stepdyn/problem.hpp>
+
+namespace stepdyn::detail {
+
+struct OperatorData {
+  std::size_t size = 0;
+  Operator::Product product;
+  /// Lists the nonzeros. Empty for a matrix-free operator.
+  std::function<std::vector<Entry>()> entries;
+  /// Of a diagonal matrix, padded with zeros for the kernels; else empty.
+  std::vector<double> diagonal;
+  std::optional<SpectrumEnds> ends;
+};
+
+/// n rounded up to the kernels' padding.
+std::size_t padded(std::size_t n);
+
+/// Throws an InputError unless n is a size that an Operator may have.
+void check_size(std::size_t n);
+
+}  // namespace stepdyn::detail
