@@ -100,16 +100,16 @@ class NewtonSearch final : public Finder {
     const Exprs matrix = jacobian_(in);
     std::vector<Exprs> rows(n_);
     Expr residual = 0;
-    Expr size = 0;
+    
     for (std::size_t i = 0; i < n_; ++i) {
       for (std::size_t j = 0; j < n_; ++j) rows[i].push_back(matrix[i * n_ + j] - (i == j ? 1 : 0));
       rows[i].push_back(in[i] - image[i]);
       residual = residual + abs(rows[i].back());
-      size = size + abs(in[i]);
+      
     }
     Exprs next = solve_symbolically(rows);
-    Expr length = 0;
-    for (const Expr& change : next) length = length + abs(change);
+    const Expr length = sum_of_magnitudes(next);
+    const Expr size = sum_of_magnitudes(std::span(in).first(n_));
     const Expr longest = 0.2 * width_ + 0.5 * size;
     const Expr damping = select(length > longest, longest / length, 1);
     for (std::size_t i = 0; i < n_; ++i) next[i] = in[i] + damping * next[i];

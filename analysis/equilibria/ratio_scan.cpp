@@ -38,15 +38,17 @@ class RatioScan final : public Finder {
                                    })),
              1};
     // The first halvings are geometric, because a bracket may span many decades.
-    for (const bool geometric : {true, false}) {
+    const auto halving = [&](bool geometric) {
       const Program halve = trace(3 + code.parameters, [&](const Exprs& in) {
         const Expr middle = geometric ? sqrt(in[0] * in[1]) : 0.5 * (in[0] + in[1]);
         const Expr excess = alpha(middle, std::span(in).subspan(3)) - (in[3] + 1) / 2;
         const Expr like_lo = excess * in[2] > 0;
         return Exprs{select(like_lo, middle, in[0]), select(like_lo, in[1], middle)};
       });
-      (geometric ? halve_ratio_ : halve_) = {share_divisions(halve), 2};
-    }
+      return BlockCode(share_divisions(halve), 2);
+    };
+    halve_ratio_ = halving(true);
+    halve_ = halving(false);
     // α, then its derivative in each entry of the state.
     slopes_ = trace(1 + code.parameters, [&](const Exprs& in) {
       const Exprs state = constant_state(in[0], n, std::span(in).subspan(1));

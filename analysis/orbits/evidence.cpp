@@ -44,7 +44,11 @@ std::size_t longest_period(const Tail& tail) {
 std::size_t find_period(const Evidence& e) {
   constexpr double kRepeats = 1e-12;
   constexpr double kNear = 1e-3;
-  for (std::size_t period = 1; period <= longest_period(e.tail); ++period) {
+  const double newest = e.tail.back(0);
+  const double reach = kNear * (e.tail.ratios ? newest : e.scale);
+  for (std::size_t period = 1, longest = longest_period(e.tail); period <= longest; ++period) {
+    // Most periods are ruled out by one value.
+    if (std::abs(e.tail.back(period) - newest) > reach) continue;
     const double gap = mismatch(e, period, kNear);
     if (gap > kNear) continue;
     // Contraction by a factor c each period leaves gap/(1 − c) still to go.

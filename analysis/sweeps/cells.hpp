@@ -6,8 +6,8 @@
 
 #include "orbits/evidence.hpp"
 #include "orbits/walker.hpp"
+#include "sweeps/block_run.hpp"
 #include "sweeps/grid.hpp"
-#include "sweeps/stepper.hpp"
 
 namespace stepdyn::detail {
 
@@ -24,17 +24,17 @@ struct Footprint {
 /// Computes the cells of a stability map, a block at a time. Safe to share among threads.
 class CellKernel {
  public:
-  CellKernel(const Map& map, const Duration& duration, Isa isa = active_isa());
+  CellKernel(const Map& map, const Duration& duration, Isa isa = active_isa(), bool allow_mobius = true);
 
   [[nodiscard]] std::vector<Cell> compute(const Grid& grid, std::size_t first,
                                           std::size_t end) const;
 
   /// Fills the prediction of cells[0 .. points.count).
   void predict(Points& points, Cell* cells) const;
-  /// Fills the rest. `visit` is called after each measured step.
+  /// Fills the rest. `visit` sees the trail of the measured steps, a run at a time.
   void observe(Points& points, const std::vector<Lanes>& starts, Cell* cells,
                Footprint* footprints = nullptr,
-               const std::function<void(Stepper&)>& visit = {}) const;
+               const TrailVisitor& visit = {}) const;
   /// One orbit on the scalar path.
   void rerun(const std::vector<double>& point, const std::vector<double>& start, Cell& cell,
              Footprint& footprint, const std::function<void(const OrbitPoint&)>& observer = {}) const;

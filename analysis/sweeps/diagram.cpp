@@ -124,11 +124,12 @@ class DiagramMaker {
       for (std::size_t i = 0; i < starts.size(); ++i) starts[i][lane] = columns[std::min(lane, columns.size() - 1)].start[i];
     }
     std::array<Cell, kLanes> unused;
-    kernel_.observe(points, starts, unused.data(), nullptr, [&](Stepper& stepper) {
-      const double* const values = stepper.state(map_.rule() ? map_.dimension() - 1 : shown_);
+    kernel_.observe(points, starts, unused.data(), nullptr, [&](std::span<const Lanes> trail) {
       for (std::size_t lane = 0; lane < columns.size(); ++lane) {
         if (ended(columns[lane]) || columns[lane].footprint.rerun) continue;
-        count(lane, map_.rule() ? std::log(values[lane]) : values[lane]);
+        for (std::size_t row = shown_; row < trail.size(); row += map_.rule() ? 1 : map_.dimension()) {
+          count(lane, map_.rule() ? std::log(trail[row][lane]) : trail[row][lane]);
+        }
       }
     });
     for (std::size_t lane = 0; lane < columns.size(); ++lane) {

@@ -112,6 +112,12 @@ std::optional<double> constant_value(const Expr& e) {
   return e.node()->value;
 }
 
+Expr sum_of_magnitudes(std::span<const Expr> values) {
+  Expr sum = 0;
+  for (const Expr& value : values) sum = sum + abs(value);
+  return sum;
+}
+
 Exprs concatenate(std::span<const Expr> a, std::span<const Expr> b) {
   Exprs result(a.begin(), a.end());
   result.insert(result.end(), b.begin(), b.end());

@@ -34,6 +34,7 @@ Expr record(Op op, const Expr& a, const Expr& b = 0, const Expr& c = 0);
 /// Stand-ins for the inputs of a Program.
 Exprs symbols(std::size_t count);
 std::optional<double> constant_value(const Expr& e);
+Expr sum_of_magnitudes(std::span<const Expr> values);
 Exprs concatenate(std::span<const Expr> a, std::span<const Expr> b);
 
 struct Instruction {
@@ -80,5 +81,9 @@ inline Program trace(std::size_t inputs, const std::function<Exprs(const Exprs&)
 /// A program of the same inputs with one output for each min, max, abs, floor and comparison: the
 /// signed, relative distance to its kink, or 1 where it lies on a branch that is not taken.
 Program kink_distances(const Program& program);
+
+/// {a, b, c, d} if the first output is (ax + b)/(cx + d) in the first input x, as written. They are
+/// functions of `arguments`, which stand for the inputs.
+std::optional<Exprs> mobius_coefficients(const Program& program, const Exprs& arguments);
 
 }  // namespace stepdyn::detail

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 
 #ifdef STEPDYN_ARCH
 #include <xsimd/xsimd.hpp>
@@ -15,35 +16,52 @@ namespace {
 #ifdef STEPDYN_ARCH
 
 using Batch = xsimd::batch<double, xsimd::STEPDYN_ARCH>;
+using Bits = xsimd::batch<std::uint64_t, xsimd::STEPDYN_ARCH>;
 constexpr std::size_t kWidth = Batch::size;
 
 inline Batch load(const double* from) { return Batch::load_unaligned(from); }
 inline void store(double* to, Batch value) { value.store_unaligned(to); }
 inline Batch choose(Batch::batch_bool_type c, Batch a, Batch b) { return xsimd::select(c, a, b); }
+inline Batch count(Batch::batch_bool_type c) { return Batch(c); }
 inline Batch lesser(Batch a, Batch b) { return xsimd::min(a, b); }
 inline Batch greater(Batch a, Batch b) { return xsimd::max(a, b); }
 inline Batch magnitude(Batch a) { return xsimd::abs(a); }
 inline Batch root(Batch a) { return xsimd::sqrt(a); }
 inline Batch exponential(Batch a) { return xsimd::exp(a); }
-inline Batch logarithm(Batch a) { return xsimd::log(a); }
+inline Bits bits_of(Batch a) { return xsimd::bitwise_cast<Bits>(a); }
+inline Batch from_bits(Bits a) { return xsimd::bitwise_cast<Batch>(a); }
 
 #else
 
 using Batch = double;
+using Bits = std::uint64_t;
 constexpr std::size_t kWidth = 1;
 
 inline Batch load(const double* from) { return *from; }
 inline void store(double* to, Batch value) { *to = value; }
 inline Batch choose(bool c, Batch a, Batch b) { return c ? a : b; }
+inline Batch count(bool c) { return c ? 1 : 0; }
 // As in the x86 instructions, a NaN on either side gives the second argument.
 inline Batch lesser(Batch a, Batch b) { return a < b ? a : b; }
 inline Batch greater(Batch a, Batch b) { return a > b ? a : b; }
 inline Batch magnitude(Batch a) { return std::fabs(a); }
 inline Batch root(Batch a) { return std::sqrt(a); }
 inline Batch exponential(Batch a) { return std::exp(a); }
-inline Batch logarithm(Batch a) { return std::log(a); }
+inline Bits bits_of(Batch a) { return __builtin_bit_cast(Bits, a); }
+inline Batch from_bits(Bits a) { return __builtin_bit_cast(Batch, a); }
 
 #endif
+
+// A positive, normal x is 2^power_of_two(x) · near_one(x), with the second factor in [1/√2, √2).
+constexpr std::uint64_t kBitsOfRootHalf = 0x3FE6A09E667F3BCD;
+constexpr std::uint64_t kBitsOfOne = 0x3FF0000000000000;
+constexpr std::uint64_t kMantissaBits = 0x000FFFFFFFFFFFFF;
+
+inline Bits shifted_bits(Batch x) { return bits_of(x) + Bits(kBitsOfOne - kBitsOfRootHalf); }
+inline Batch near_one(Batch x) { return from_bits((shifted_bits(x) & Bits(kMantissaBits)) + Bits(kBitsOfRootHalf)); }
+inline Batch power_of_two(Batch x) {
+  return from_bits((shifted_bits(x) >> 52) | bits_of(Batch(0x1p52))) - Batch(0x1p52 + 1023);
+}
 
 }  // namespace
 }  // namespace stepdyn::detail

@@ -23,8 +23,21 @@ struct BlockInstruction {
   std::uint32_t to, a, b, c;
 };
 
-/// The lanes that one step of an ε map reads and updates.
+/// The lanes in which the steps of an ε map gather what is measured.
+struct RatioTally {
+  /// Extremes of ε.
+  double* lowest;
+  double* highest;
+  /// The product of 1/(1 − 1/α), by which the second component's size is divided.
+  double* shrinkage;
+  double* rises;
+  /// Read only: 1/(λ − 1).
+  const double* inverse_width;
+};
+
+/// One step of any ε map, once α is known.
 struct RatioStep {
+  RatioTally tally;
   const double* lambda;
   const double* alpha;
   const double* slope;    ///< The derivative of α along the tangent vector.
@@ -32,12 +45,18 @@ struct RatioStep {
   const double* tangent;
   double* next_epsilon;
   double* next_tangent;
-  double* lowest;  ///< Running extremes of ε.
-  double* highest;
-  double* closest;       ///< Running maximum of |α / ((α − λ)(α − 1))|, which marks cancellation.
-  double* shifted;       ///< Running product of α − 1.
-  double* unshifted;     ///< Running product of α.
-  double* rises;
+  double* closest;  ///< Running maximum of |α / ((α − λ)(α − 1))|, which marks cancellation.
+};
+
+/// Many steps of a second-order ε map whose factor is u(ε) = (aε + b)/(cε + d).
+struct MobiusRun {
+  RatioTally tally;
+  std::size_t steps;
+  const double *a, *b, *c, *d;
+  const double* gain;  ///< 2(ad − bc).
+  double *older, *newer, *older_tangent, *newer_tangent;
+  /// If not null, receives each new ε, kLanes to a step.
+  double* trail;
 };
 
 /// ε is held within these bounds, where a rule has long since reached its limit.
@@ -65,6 +84,9 @@ struct Kernels {
   void (*ratio_advance)(const RatioStep& step);
   /// Advances ε, the tangent vector and the running measures.
   void (*ratio_measure)(const RatioStep& step);
+  /// The same two for a MobiusRun.
+  void (*mobius_advance)(const MobiusRun& run);
+  void (*mobius_measure)(const MobiusRun& run);
   /// Takes the step for A = diag(a), and sums the new gradient in the same pass.
   Sums (*descend_diagonal)(const Descent& step, const double* a);
   /// Takes the step, given w = Ag.

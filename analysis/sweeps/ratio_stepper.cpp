@@ -1,0 +1,186 @@
+// The vector path for ε maps.
+
+#include <algorithm>
+
+#include "maps/map_code.hpp"
+#include "sweeps/stepper.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+/// α this near an eigenvalue leaves fewer than six digits of the factor.
+constexpr double kTooNear = 1e-10;
+
+/// The state, the tangent vector and the tally, which both kinds of step share.
+class RatioStepper : public Stepper {
+ public:
+  RatioStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
+      : n_(starts.size()), kernels_(kernels), lambda_(points.values[0]), close_(code.close, kernels), storage_(2 * n_ + 2) {
+    for (std::size_t i = 0; i < n_; ++i) {
+      storage_[i] = starts[i];
+      storage_[n_ + i].fill(first_tangent(i));
+      epsilon_[i] = storage_[i].data();
+      tangent_[i] = storage_[n_ + i].data();
+    }
+    lowest = highest = {starts.back()};
+    Lanes& inverse_width = storage_.back();
+    for (std::size_t lane = 0; lane < kLanes; ++lane) inverse_width[lane] = 1 / (lambda_[lane] - 1);
+    tally_ = {lowest[0].data(), highest[0].data(), storage_[2 * n_].data(), rises.data(), inverse_width.data()};
+    close_.bind(n_, tally_.shrinkage);
+    log_stretch = close_.output(0);
+    log_shrinkage = close_.output(1);
+    close();
+  }
+
+  const double* state(std::size_t entry) final { return epsilon_[entry]; }
+
+ protected:
+  using Ring = std::array<double*, kMostDimensions>;
+
+  /// Takes the logarithms, and starts the tangent vector's length and the product again at 1.
+  void close() {
+    for (std::size_t i = 0; i < n_; ++i) {
+      close_.bind(i, tangent_[i]);
+      close_.bind_output(2 + i, tangent_[i]);
+    }
+    close_.run();
+    std::fill_n(tally_.shrinkage, kLanes, 1);
+  }
+
+  std::size_t n_;
+  const Kernels& kernels_;
+  const Lanes& lambda_;
+  Ring epsilon_{}, tangent_{};
+  RatioTally tally_{};
+
+ private:
+  Block close_;
+  std::vector<Lanes> storage_;
+};
+
+/// Any rule: its program gives α and the slope, and a kernel does the rest of each step.
+class GeneralStepper final : public RatioStepper {
+ public:
+  GeneralStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
+      : RatioStepper(code, kernels, points, starts), advance_(code.advance, kernels), measure_(code.measure, kernels) {
+    advance_.set_parameters(n_, points.values);
+    measure_.set_parameters(2 * n_, points.values);
+  }
+
+  void advance(std::size_t steps, Lanes* trail) override { run(steps, trail, false); }
+
+  void measure(std::size_t steps, Lanes* trail) override {
+    run(steps, trail, true);
+    close();
+  }
+
+  bool lost(std::size_t lane) override {
+    return closest_[lane] * (lambda_[lane] - 1) * kTooNear > 1 || std::isnan(epsilon_[n_ - 1][lane]);
+  }
+
+ private:
+  void run(std::size_t steps, Lanes* trail, bool measuring) {
+    Block& rule = measuring ? measure_ : advance_;
+    RatioStep step{tally_, lambda_.data(), rule.output(0), measure_.output(1), {}, {}, {}, {}, closest_.data()};
+    for (std::size_t k = 0; k < steps; ++k) {
+      for (std::size_t i = 0; i < n_; ++i) {
+        rule.bind(i, epsilon_[i]);
+        if (measuring) rule.bind(n_ + i, tangent_[i]);
+      }
+      rule.run();
+      std::tie(step.epsilon, step.next_epsilon) = shift(epsilon_);
+      if (measuring) std::tie(step.tangent, step.next_tangent) = shift(tangent_);
+      (measuring ? kernels_.ratio_measure : kernels_.ratio_advance)(step);
+      if (trail != nullptr) std::copy_n(step.next_epsilon, kLanes, trail[k].data());
+    }
+  }
+
+  /// Returns the newest entry, and the oldest, which becomes the newest and is to be overwritten.
+  std::pair<const double*, double*> shift(Ring& ring) const {
+    const double* const newest = ring[n_ - 1];
+    for (std::size_t i = 0; i + 1 < n_; ++i) std::swap(ring[i], ring[i + 1]);
+    return {newest, ring[n_ - 1]};
+  }
+
+  Block advance_, measure_;
+  Lanes closest_ = broadcast(0);
+};
+
+/// A rule whose α is a Möbius function of one ε, as LEFT's and RIGHT's are, built in or typed. Its
+/// factor is then one too, and whole runs of steps stay in registers with one division each.
+class MobiusStepper final : public RatioStepper {
+ public:
+  MobiusStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
+      : RatioStepper(code, kernels, points, starts), coefficients_(*code.mobius, kernels) {
+    coefficients_.set_parameters(0, points.values);
+    coefficients_.run();
+  }
+
+  void advance(std::size_t steps, Lanes* trail) override { kernels_.mobius_advance(run(steps, trail)); }
+
+  void measure(std::size_t steps, Lanes* trail) override {
+    kernels_.mobius_measure(run(steps, trail));
+    close();
+  }
+
+  bool lost(std::size_t lane) override { return coefficients_.output(5)[lane] != 0 || std::isnan(epsilon_[1][lane]); }
+
+ private:
+  MobiusRun run(std::size_t steps, Lanes* trail) {
+    const auto of = [&](std::size_t i) { return coefficients_.output(i); };
+    return {tally_, steps, of(0), of(1), of(2), of(3), of(4), epsilon_[0], epsilon_[1], tangent_[0], tangent_[1],
+            trail != nullptr ? trail->data() : nullptr};
+  }
+
+  Block coefficients_;
+};
+
+/// From the parameters: MobiusRun's five coefficients, and whether α is an eigenvalue at an end.
+std::optional<BlockCode> compile_mobius(const MapCode& code) {
+  if (code.dimension != 2 || code.alpha.uses(1)) return {};
+  const Exprs parameters = symbols(code.parameters);
+  const std::optional<Exprs> alpha = mobius_coefficients(code.alpha, constant_state(1, 2, parameters));
+  if (!alpha) return {};
+  const Exprs& m = *alpha;
+  const Expr& lambda = parameters[0];
+  Exprs outputs{m[0] - lambda * m[2], m[1] - lambda * m[3], m[0] - m[2], m[1] - m[3]};
+  Expr singular = 0;
+  for (std::size_t i = 0; i < 4; ++i) singular = singular + (abs(outputs[i]) <= kTooNear * abs(m[i % 2]));
+  outputs.insert(outputs.end(), {2 * (lambda - 1) * (m[0] * m[3] - m[1] * m[2]), singular});
+  return BlockCode({code.parameters, outputs}, 0);
+}
+
+}  // namespace
+
+void compile_ratio_stepper(StepperCode& target, bool allow_mobius) {
+  const MapCode& code = target.map.code();
+  const std::size_t n = code.dimension;
+  if (allow_mobius) target.mobius = compile_mobius(code);
+  target.advance = {share_divisions(code.alpha), n};
+  // From the state, the tangent vector in log ε, and the parameters.
+  const Program measure = trace(n + code.inputs(), [&](const Exprs& in) {
+    const Exprs arguments = concatenate(std::span(in).first(n), std::span(in).subspan(2 * n));
+    Expr slope = 0;
+    for (std::size_t i = 0; i < n; ++i) {
+      slope = slope + code.alpha.derivative(arguments, concatenate(Exprs(i), Exprs{in[i]}))[0] * in[n + i];
+    }
+    return Exprs{code.alpha(arguments)[0], slope};
+  });
+  target.measure = {share_divisions(measure), 2 * n};
+  // From the tangent vector and the product: their logarithms, then the unit tangent vector.
+  const Program close = trace(n + 1, [&](const Exprs& in) {
+    const Expr length = sum_of_magnitudes(std::span(in).first(n));
+    Exprs outputs{log(length), log(abs(in[n]))};
+    for (std::size_t i = 0; i < n; ++i) outputs.push_back(in[i] * (1 / length));
+    return outputs;
+  });
+  target.close = {close, n + 1};
+}
+
+std::unique_ptr<Stepper> make_ratio_stepper(const StepperCode& code, const Kernels& kernels, Points& points,
+                                            const std::vector<Lanes>& starts) {
+  if (code.mobius) return std::make_unique<MobiusStepper>(code, kernels, points, starts);
+  return std::make_unique<GeneralStepper>(code, kernels, points, starts);
+}
+
+}  // namespace stepdyn::detail
