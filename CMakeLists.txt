@@ -47,6 +47,12 @@ find_package(ZLIB REQUIRED)
 find_library(STEPDYN_MPFR mpfr REQUIRED)
 find_library(STEPDYN_GMP gmp REQUIRED)
 
+# Parsing the standard library again for every file would be half of the build.
+function(stepdyn_precompile target)
+  target_precompile_headers(${target} PRIVATE <algorithm> <array> <cmath> <complex> <filesystem>
+    <functional> <map> <memory> <optional> <random> <span> <string> <vector> <fmt/format.h> ${ARGN})
+endfunction()
+
 add_subdirectory(src)
 add_subdirectory(analysis)
 if(STEPDYN_PROGRAM)

@@ -10,7 +10,9 @@ namespace {
 constexpr double kRowHeight = 0.155;
 constexpr double kEntryGap = 0.12;
 
-double sample_width(const Style& style) { return style.mark == Mark::line || style.mark == Mark::steps ? 0.32 : 0.11; }
+double sample_width(const Style& style) {
+  return style.mark == Mark::line || style.mark == Mark::steps ? 0.36 : 0.11;
+}
 
 /// Where each entry starts, relative to the legend's top left corner.
 Points flow(const std::vector<LegendEntry>& entries, double width) {
@@ -68,7 +70,8 @@ double legend_height(const std::vector<LegendEntry>& entries, double width) {
   return entries.empty() ? 0 : flow(entries, width).back().second + kRowHeight;
 }
 
-Canvas::Canvas(std::string name, double width, double height) : figure_{std::move(name), width, height, {}, {}, {}} {}
+Canvas::Canvas(std::string name, double width, double height)
+    : figure_{std::move(name), width, height, {}, {}, {}} {}
 
 std::string Canvas::screen(double x, double y) const {
   return fmt::format("screen {:.4f},{:.4f}", x / figure_.width, 1 - y / figure_.height);
@@ -76,9 +79,13 @@ std::string Canvas::screen(double x, double y) const {
 
 void Canvas::panel(const Box& box) {
   command("\nreset");
-  command("set lmargin at screen {:.4f}; set rmargin at screen {:.4f}", box.left / width(), box.right() / width());
-  command("set tmargin at screen {:.4f}; set bmargin at screen {:.4f}", 1 - box.top / height(), 1 - box.bottom() / height());
-  command("unset key; unset colorbox; set minussign; set border front lw 1; set tics out nomirror scale 0.5,0.25; set clip two");
+  command("set lmargin at screen {:.4f}; set rmargin at screen {:.4f}", box.left / width(),
+          box.right() / width());
+  command("set tmargin at screen {:.4f}; set bmargin at screen {:.4f}", 1 - box.top / height(),
+          1 - box.bottom() / height());
+  command(
+      "unset key; unset colorbox; set minussign; set border front lw 1; set tics out nomirror "
+      "scale 0.5,0.25; set clip two");
 }
 
 std::string Canvas::data(const Points& points) {
@@ -99,11 +106,13 @@ std::string Canvas::file(const std::string& suffix, std::string bytes) {
 }
 
 void Canvas::text(double x, double y, std::string_view words, std::string_view options) {
-  overlay_ += fmt::format("set label {} at {} {} noenhanced front\n", literal(words), screen(x, y), options);
+  overlay_ += fmt::format("set label {} at {} {} noenhanced front\n", literal(words), screen(x, y),
+                          options);
 }
 
 void Canvas::heading(std::string_view words) {
-  text(width() / 2, 0.13, fit(words, (width() - 0.1) * 8 / 9), "center font \",9\"");
+  text(width() / 2, 0.13, fit(display_name(std::string(words)), (width() - 0.1) * 8 / 9),
+       "center font \",9\"");
 }
 
 void Canvas::legend(const Box& box, const std::vector<LegendEntry>& entries) {
@@ -114,14 +123,18 @@ void Canvas::legend(const Box& box, const std::vector<LegendEntry>& entries) {
     const double y = box.top + places[i].second + kRowHeight / 2;
     const double length = sample_width(style);
     if (style.mark == Mark::area) {
-      overlay_ += fmt::format("set object rectangle from {} to {} fc rgb \"{}\" fs solid border lc rgb \"#555555\" lw 0.5 noclip\n",
-                              screen(x, y + length / 2), screen(x + length, y - length / 2), style.colour);
+      overlay_ += fmt::format(
+          "set object rectangle from {} to {} fc rgb \"{}\" fs solid border lc rgb \"#555555\" lw "
+          "0.5 noclip\n",
+          screen(x, y + length / 2), screen(x + length, y - length / 2), style.colour);
     } else if (style.mark == Mark::points) {
       Style visible = style;
       visible.size = std::max(style.size, 0.6);
-      overlay_ += fmt::format("set label \"\" at {} point {}\n", screen(x + length / 2, y), pen(visible));
+      overlay_ +=
+          fmt::format("set label \"\" at {} point {}\n", screen(x + length / 2, y), pen(visible));
     } else {
-      overlay_ += fmt::format("set arrow from {} to {} nohead {}\n", screen(x, y), screen(x + length, y), pen(style));
+      overlay_ += fmt::format("set arrow from {} to {} nohead {}\n", screen(x, y),
+                              screen(x + length, y), pen(style));
     }
     text(x + length + 0.05, y, fit(entries[i].label, box.width - length - 0.05));
   }

@@ -16,13 +16,16 @@ using detail::kInfinity;
 Range range_of(const Chart& chart, bool horizontal) {
   const Scale& scale = horizontal ? chart.x : chart.y;
   Range range(kInfinity, -kInfinity);
-  const auto include = [&](double value) { range = {std::min(range.first, value), std::max(range.second, value)}; };
+  const auto include = [&](double value) {
+    range = {std::min(range.first, value), std::max(range.second, value)};
+  };
   for (const Series& series : chart.series) {
     for (const auto& [x, y] : series.points) {
       if (std::isfinite(x) && std::isfinite(y)) include(horizontal ? x : y);
     }
   }
-  for (const auto& [level, style] : horizontal ? chart.verticals : chart.horizontals) include(level);
+  for (const auto& [level, style] : horizontal ? chart.verticals : chart.horizontals)
+    include(level);
   if (scale.range) range = *scale.range;
   if (!(range.first <= range.second)) return {0, 1};
   const double size = std::max(std::abs(range.first), std::abs(range.second));
@@ -38,17 +41,22 @@ Range range_of(const Chart& chart, bool horizontal) {
 std::string image_element(Canvas& canvas, const Box& box, const Image& image, Range x, Range y) {
   std::string palette;
   for (std::size_t i = 0; i < std::max<std::size_t>(2, image.colours.size()); ++i) {
-    palette += fmt::format("{}{} \"{}\"", i == 0 ? "" : ", ", i, image.colours[std::min(i, image.colours.size() - 1)]);
+    palette += fmt::format("{}{} \"{}\"", i == 0 ? "" : ", ", i,
+                           image.colours[std::min(i, image.colours.size() - 1)]);
   }
   canvas.command("set palette defined ({})", palette);
-  const Range colours = image.scale ? *image.scale->range : Range(0, std::max<std::size_t>(1, image.colours.size() - 1));
+  const Range colours = image.scale ? *image.scale->range
+                                    : Range(0, std::max<std::size_t>(1, image.colours.size() - 1));
   canvas.command("set cbrange [{}:{}]", colours.first, colours.second);
   if (image.scale && image.with_bar) {
     const double top = box.bottom() + kAxisRoom + 0.02;
-    canvas.command("set colorbox horizontal user origin {} size {:.4f},{:.4f}", canvas.screen(box.left, top + 0.09),
-                   box.width / canvas.width(), 0.09 / canvas.height());
-    canvas.command("set cbtics ({}) offset 0,0.3", ticks(*image.scale, colours, box.width / 0.55).list);
-    canvas.text(box.left + box.width / 2, top + 0.36, fit(image.scale->label, box.width + 0.3), "center");
+    canvas.command("set colorbox horizontal user origin {} size {:.4f},{:.4f}",
+                   canvas.screen(box.left, top + 0.09), box.width / canvas.width(),
+                   0.09 / canvas.height());
+    canvas.command("set cbtics ({}) offset 0,0.3",
+                   ticks(*image.scale, colours, box.width / 0.55).list);
+    canvas.text(box.left + box.width / 2, top + 0.36, fit(image.scale->label, box.width + 0.3),
+                "center");
   }
 
   // Viewers blur an image when they enlarge it, so a small one is enlarged here.
@@ -61,24 +69,30 @@ std::string image_element(Canvas& canvas, const Box& box, const Image& image, Ra
   for (std::size_t i = 0; i < values.size(); ++i) {
     values[i] = image.values[i / columns / up * image.columns + i % columns / across];
   }
-  const std::string bytes = image.scale ? detail::to_bytes(values)
-                                        : detail::to_bytes(std::vector<std::uint8_t>(values.begin(), values.end()));
+  const std::string bytes =
+      image.scale ? detail::to_bytes(values)
+                  : detail::to_bytes(std::vector<std::uint8_t>(values.begin(), values.end()));
   const double dx = (x.second - x.first) / static_cast<double>(columns);
   const double dy = (y.second - y.first) / static_cast<double>(rows);
-  canvas.command("set object rectangle from graph 0,0 to graph 1,1 behind fc rgb \"{}\" fs solid noborder", kPaleGrey);
-  return fmt::format(R"("{}" binary array=({},{}) format="%{}" origin=({},{}) dx={} dy={} with image)",
-                     canvas.file(image.name + ".bin", bytes), columns, rows, image.scale ? "float32" : "uint8",
-                     x.first + dx / 2, y.first + dy / 2, dx, dy);
+  canvas.command(
+      "set object rectangle from graph 0,0 to graph 1,1 behind fc rgb \"{}\" fs solid noborder",
+      kPaleGrey);
+  return fmt::format(
+      R"("{}" binary array=({},{}) format="%{}" origin=({},{}) dx={} dy={} with image)",
+      canvas.file(image.name + ".bin", bytes), columns, rows, image.scale ? "float32" : "uint8",
+      x.first + dx / 2, y.first + dy / 2, dx, dy);
 }
 
 void draw_axes(Canvas& canvas, const Box& box, const Chart& chart, Range x, Range y) {
   canvas.command("set xrange [{}:{}]; set yrange [{}:{}]", x.first, x.second, y.first, y.second);
-  const Ticks up = ticks(chart.y, y, box.height / 0.3);
+  const Ticks up = ticks(chart.y, y, box.height / 0.24);
   canvas.command("set xtics ({}) offset 0,0.3", ticks(chart.x, x, box.width / 0.5).list);
   canvas.command("set ytics ({}) offset 0.4,0", up.list);
   canvas.text(box.left, box.top - 0.11, fit(chart.title, box.width + 0.1));
-  canvas.text(box.left + box.width / 2, box.bottom() + 0.3, fit(chart.x.label, box.width), "center");
-  canvas.text(std::max(0.09, box.left - 0.18 - up.width), box.top + box.height / 2, fit(chart.y.label, box.height + 0.2),
+  canvas.text(box.left + box.width / 2, box.bottom() + 0.3, fit(chart.x.label, box.width),
+              "center");
+  canvas.text(std::max(0.09, box.left - 0.16 - up.width), box.top + box.height / 2,
+              fit(chart.y.label, box.height + 0.2),
               chart.y.label.size() > 2 ? "center rotate by 90" : "center");
 }
 
@@ -98,27 +112,36 @@ void draw(Canvas& canvas, const Box& box, const Chart& chart) {
   canvas.panel(box);
   draw_axes(canvas, box, chart, x, y);
   for (const auto& [from, to] : chart.shaded) {
-    canvas.command("set object rectangle from {},graph 0 to {},graph 1 {} fc rgb \"{}\" fs solid noborder", from, to,
-                   chart.image ? "front" : "behind", kPaleGrey);
+    canvas.command(
+        "set object rectangle from {},graph 0 to {},graph 1 {} fc rgb \"{}\" fs solid noborder",
+        from, to, chart.image ? "front" : "behind", kPaleGrey);
   }
   std::vector<std::string> elements;
   if (chart.image) elements.push_back(image_element(canvas, box, *chart.image, x, y));
   std::vector<Series> all;
-  for (const auto& [level, style] : chart.horizontals) all.push_back({{{x.first, level}, {x.second, level}}, style});
-  for (const auto& [level, style] : chart.verticals) all.push_back({{{level, y.first}, {level, y.second}}, style});
+  for (const auto& [level, style] : chart.horizontals)
+    all.push_back({{{x.first, level}, {x.second, level}}, style});
+  for (const auto& [level, style] : chart.verticals)
+    all.push_back({{{level, y.first}, {level, y.second}}, style});
   const std::size_t guides = all.size();
   for (const Series& series : chart.series) {
-    const auto is_finite = [](const auto& point) { return std::isfinite(point.first) && std::isfinite(point.second); };
+    const auto is_finite = [](const auto& point) {
+      return std::isfinite(point.first) && std::isfinite(point.second);
+    };
     const auto count = std::count_if(series.points.begin(), series.points.end(), is_finite);
     if (count > 0) all.push_back(series);
-    if (count == 1 && series.style.mark == Mark::line) all.back().style = dots(series.style.colour, 0.8);
+    if (count == 1 && series.style.mark == Mark::line)
+      all.back().style = dots(series.style.colour, 0.8);
   }
   for (const auto& [points, style] : all) {
     const std::string block = canvas.data(points);
-    const char* const manner = style.mark == Mark::points ? "points" : style.mark == Mark::steps ? "steps" : "lines";
+    const char* const manner = style.mark == Mark::points  ? "points"
+                               : style.mark == Mark::steps ? "steps"
+                                                           : "lines";
     // A pale edge keeps a line visible over the dark parts of a colour ramp.
     if (chart.image && chart.image->scale && chart.image->with_bar && style.mark == Mark::line) {
-      elements.push_back(fmt::format("{} with lines lc rgb \"white\" lw {}", block, style.size + 1.4));
+      elements.push_back(
+          fmt::format("{} with lines lc rgb \"white\" lw {}", block, style.size + 1.4));
     }
     elements.push_back(fmt::format("{} with {} {}", block, manner, pen(style)));
   }
@@ -129,20 +152,21 @@ void draw(Canvas& canvas, const Box& box, const Chart& chart) {
 }
 
 Figure sheet(const std::string& name, const std::string& heading, const std::vector<Chart>& charts,
-             std::size_t columns, double width, double panel_height, const std::vector<LegendEntry>& legend) {
-  constexpr double kRightRoom = 0.15;
+             std::size_t columns, double width, double panel_height,
+             const std::vector<LegendEntry>& legend) {
   const std::size_t rows = (charts.size() + columns - 1) / columns;
   const double row_height = kTitleRoom + panel_height + kAxisRoom;
   const double legend_top = kHeadingRoom + static_cast<double>(rows) * row_height;
   const double legend_width = width - kLeftRoom - 0.05;
   Canvas canvas(name, width, legend_top + legend_height(legend, legend_width) + 0.06);
   canvas.heading(heading);
-  const double column_width = (width - kRightRoom) / static_cast<double>(columns);
+  const double column_width = width / static_cast<double>(columns);
   for (std::size_t i = 0; i < charts.size(); ++i) {
     const std::size_t row = i / columns;
     draw(canvas,
          {static_cast<double>(i % columns) * column_width + kLeftRoom,
-          kHeadingRoom + static_cast<double>(row) * row_height + kTitleRoom, column_width - kLeftRoom, panel_height},
+          kHeadingRoom + static_cast<double>(row) * row_height + kTitleRoom,
+          column_width - kLeftRoom - kRightRoom, panel_height},
          charts[i]);
   }
   canvas.legend({kLeftRoom, legend_top, legend_width, 0}, legend);

@@ -57,6 +57,7 @@ struct Chart {
 
 /// The room that a chart needs round its box.
 constexpr double kLeftRoom = 0.58;
+constexpr double kRightRoom = 0.15;
 constexpr double kTitleRoom = 0.22;
 constexpr double kAxisRoom = 0.42;
 constexpr double kBarRoom = 0.48;
@@ -66,7 +67,8 @@ void draw(Canvas& canvas, const Box& box, const Chart& chart);
 
 /// Charts in rows of `columns` under a heading, with one legend below them all.
 Figure sheet(const std::string& name, const std::string& heading, const std::vector<Chart>& charts,
-             std::size_t columns, double width, double panel_height, const std::vector<LegendEntry>& legend);
+             std::size_t columns, double width, double panel_height,
+             const std::vector<LegendEntry>& legend);
 
 /// Thins a long series to a few thousand points, keeping the highest and lowest of each stretch.
 class Envelope {

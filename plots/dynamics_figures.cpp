@@ -30,7 +30,10 @@ Chart time_chart(const Map& map, const std::string& title, std::span<const Orbit
   for (const OrbitPoint& row : rows.first(std::min(kShown, rows.size()))) {
     points.emplace_back(row.k, coordinate(map, row, 0));
   }
-  Chart chart{title, {"k"}, state_scale(map, 0), {{points, {kBlue, Mark::line, 0.8}}, {points, dots(kBlue, 0.45)}}};
+  Chart chart{title,
+              {"k"},
+              state_scale(map, 0),
+              {{points, {kBlue, Mark::line, 0.8}}, {points, dots(kBlue, 0.45)}}};
   chart.if_empty = rows.empty() ? "the orbit ended during the transient" : "ε is exactly 0 or ∞";
   return chart;
 }
@@ -39,12 +42,14 @@ Chart time_chart(const Map& map, const std::string& title, std::span<const Orbit
 Points portrait(const Map& map, const std::vector<OrbitPoint>& rows, bool delayed) {
   Points points;
   for (std::size_t i = 0; i + 1 < rows.size(); ++i) {
-    points.emplace_back(coordinate(map, rows[i], 0), delayed ? coordinate(map, rows[i + 1], 0) : coordinate(map, rows[i], 1));
+    points.emplace_back(coordinate(map, rows[i], 0),
+                        delayed ? coordinate(map, rows[i + 1], 0) : coordinate(map, rows[i], 1));
   }
   return points;
 }
 
-Chart curve_over(const detail::Diagram& diagram, const Scale& x, const Scale& y, double Cell::*field, double level) {
+Chart curve_over(const detail::Diagram& diagram, const Scale& x, const Scale& y,
+                 double Cell::*field, double level) {
   Chart chart{"", x, y, {{{}, dots(kBlue, 0.25)}}, {{level, guide()}}};
   std::vector<float> values;
   for (std::size_t i = 0; i < diagram.cells.size(); ++i) {
@@ -68,60 +73,77 @@ Figure equilibria_figure(const Map& map, const std::vector<Equilibrium>& found) 
   constexpr std::array kSymbols{7, 5, 9, 13, 11};
   Chart chart{"Multipliers", {"real part"}, {"imaginary part"}, {{{}, guide()}}};
   for (int i = 0; i <= 180; ++i) {
-    chart.series[0].points.emplace_back(std::cos(i * std::numbers::pi / 90), std::sin(i * std::numbers::pi / 90));
+    chart.series[0].points.emplace_back(std::cos(i * std::numbers::pi / 90),
+                                        std::sin(i * std::numbers::pi / 90));
   }
   std::vector<LegendEntry> legend{{"unit circle", guide()}};
   const std::vector<Style> styles = styles_for(std::vector<std::string>(kMostShown));
   double reach = 1;
   for (std::size_t i = 0; i < std::min(kMostShown, found.size()); ++i) {
-    Series series{{}, dots(styles[i].colour, 1.7 - 0.25 * static_cast<double>(i % 4), kSymbols.at(i % kSymbols.size()))};
+    Series series{{},
+                  dots(styles[i].colour, 1.7 - 0.25 * static_cast<double>(i % 4),
+                       kSymbols.at(i % kSymbols.size()))};
     for (const std::complex<double>& mu : found[i].eigenvalues) {
       if (std::abs(mu) > kFurthest) continue;
       series.points.emplace_back(mu.real(), mu.imag());
       reach = std::max(reach, std::abs(mu));
     }
-    legend.push_back({fmt::format("{}: {}, radius {:.4g}{}", place_of(map, found[i]), words_for(found[i].stability),
-                                  found[i].radius, found[i].radius > kFurthest ? " (off scale)" : ""),
+    legend.push_back({fmt::format("{}: {}, radius {:.4g}{}", place_of(map, found[i]),
+                                  words_for(found[i].stability), found[i].radius,
+                                  found[i].radius > kFurthest ? " (off scale)" : ""),
                       series.style});
     chart.series.push_back(series);
   }
-  if (found.size() > kMostShown) chart.title += fmt::format(" of the first {} of {}", kMostShown, found.size());
+  if (found.size() > kMostShown)
+    chart.title += fmt::format(" of the first {} of {}", kMostShown, found.size());
   if (found.empty()) chart.title += ": none found";
   chart.x.range = chart.y.range = {-1.15 * reach, 1.15 * reach};
-  return sheet("equilibria", detail::describe(map), {chart}, 1, kColumnWidth + 0.3, kColumnWidth + 0.15 - kLeftRoom, legend);
+  return sheet("equilibria", detail::describe(map), {chart}, 1, kColumnWidth + 0.3,
+               kColumnWidth + 0.3 - kLeftRoom - kRightRoom, legend);
 }
 
 Figure orbit_figure(const Map& map, const Orbit& result, const std::vector<OrbitPoint>& opening,
-                    const std::vector<OrbitPoint>& measured, const std::vector<Equilibrium>& found) {
+                    const std::vector<OrbitPoint>& measured,
+                    const std::vector<Equilibrium>& found) {
   const bool delayed = map.rule() || map.dimension() == 1;
-  Chart phase{"(c) Phase portrait", state_scale(map, 0, delayed ? "[k]" : ""), state_scale(map, delayed ? 0 : 1, delayed ? "[k+1]" : "")};
+  Chart phase{"(c) Phase portrait", state_scale(map, 0, delayed ? "[k]" : ""),
+              state_scale(map, delayed ? 0 : 1, delayed ? "[k+1]" : "")};
   const bool few = result.period.has_value();
-  phase.series = {{portrait(map, opening, delayed), dots("#AAAAAA", 0.5)}, {portrait(map, measured, delayed), dots(kBlue, few ? 0.9 : 0.2)}};
-  std::vector<LegendEntry> legend{{"first steps", phase.series[0].style}, {"measured steps", phase.series[1].style}};
+  phase.series = {{portrait(map, opening, delayed), dots(kGrey, 0.6)},
+                  {portrait(map, measured, delayed), dots(kBlue, few ? 0.9 : 0.2)}};
+  std::vector<LegendEntry> legend{{"first steps", phase.series[0].style},
+                                  {"measured steps", phase.series[1].style}};
   for (const Equilibrium& e : std::span(found).first(std::min<std::size_t>(found.size(), 6))) {
     const Style style = dots(kVermilion, 1.6, is_stable(e.stability) ? 6 : 2);
     const double x = phase.x.at(e.state[0]);
     phase.series.push_back({{{x, delayed ? x : e.state[1]}}, style});
-    legend.push_back({fmt::format("{}: {}{}", place_of(map, e), words_for(e.stability), std::isfinite(x) ? "" : " (off scale)"), style});
+    legend.push_back({fmt::format("{}: {}{}", place_of(map, e), words_for(e.stability),
+                                  std::isfinite(x) ? "" : " (off scale)"),
+                      style});
   }
 
   const double legend_width = kFullWidth - kLeftRoom - 0.1;
   const double top = kHeadingRoom + kTitleRoom;
   constexpr double kSide = 2.85;
   constexpr double kStrip = (kSide - kAxisRoom - kTitleRoom) / 2;
-  Canvas canvas("orbit", kFullWidth, top + kSide + kAxisRoom + legend_height(legend, legend_width) + 0.06);
+  Canvas canvas("orbit", kFullWidth,
+                top + kSide + kAxisRoom + legend_height(legend, legend_width) + 0.06);
   canvas.heading(fmt::format("{}: {}{}", detail::describe(map), name(result.behaviour),
                              result.period > 1 ? fmt::format(", period {}", *result.period) : ""));
-  draw(canvas, {kLeftRoom + 0.05, top, 2.7, kStrip}, time_chart(map, "(a) From the start", opening));
-  draw(canvas, {kLeftRoom + 0.05, top + kSide - kStrip, 2.7, kStrip}, time_chart(map, "(b) After the transient", measured));
+  draw(canvas, {kLeftRoom + 0.05, top, 2.7, kStrip},
+       time_chart(map, "(a) From the start", opening));
+  draw(canvas, {kLeftRoom + 0.05, top + kSide - kStrip, 2.7, kStrip},
+       time_chart(map, "(b) After the transient", measured));
   draw(canvas, {kFullWidth - 0.15 - kSide, top, kSide, kSide}, phase);
   canvas.legend({kLeftRoom, top + kSide + kAxisRoom, legend_width, 0}, legend);
   return canvas.finish();
 }
 
-Figure boundary_figure(const Map& map, const std::vector<Axis>& axes, const std::vector<BoundaryCurve>& curves) {
+Figure boundary_figure(const std::string& heading, const Map& map, const std::vector<Axis>& axes,
+                       const std::vector<BoundaryCurve>& curves) {
   const bool plane = axes.size() == 2;
-  Chart window{"(a) Where stability changes", Scale::of(axes[0]), plane ? Scale::of(axes[1]) : state_scale(map, 0)};
+  Chart window{"(a) Where stability changes", Scale::of(axes[0]),
+               plane ? Scale::of(axes[1]) : state_scale(map, 0)};
   Chart coefficients{"(b) Normal-form coefficient", window.x, {"coefficient"}, {}, {{0, guide()}}};
   window.if_empty = curves.empty() ? "no change of stability found" : "";
   coefficients.if_empty = "no smooth flip or Neimark–Sacker point";
@@ -151,10 +173,11 @@ Figure boundary_figure(const Map& map, const std::vector<Axis>& axes, const std:
   for (std::size_t kind = 0; kind < marks.size(); ++kind) {
     if (used.at(kind)) legend.push_back(marks.at(kind));
   }
-  return sheet("boundary", detail::describe(map, axes), {window, coefficients}, 2, kFullWidth, 2.3, legend);
+  return sheet("boundary", heading, {window, coefficients}, 2, kFullWidth, 2.3, legend);
 }
 
-Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram, const detail::DiagramOptions& options,
+Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram,
+                          const detail::DiagramOptions& options,
                           const std::vector<BoundaryCurve>& points) {
   constexpr std::size_t kBins = detail::Diagram::kBins;
   constexpr std::size_t kMostColumns = 2048;
@@ -166,21 +189,35 @@ Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram, const 
   density.y.range = {diagram.lo / unit, diagram.hi / unit};
   // Darkness goes with the logarithm of the share, so that both cycles and bands show.
   constexpr float kFaintest = -3.8F;
-  density.image = {"density", columns, kBins, std::vector<float>(columns * kBins, kFaintest),
-                   {"#FFFFFF", "#B8CCE4", "#4F81BD", "#17375E", "#000000"}, Scale{"", false, Range(kFaintest, -1.3)}, false};
+  density.image = {"density",
+                   columns,
+                   kBins,
+                   std::vector<float>(columns * kBins, kFaintest),
+                   {"#FFFFFF", "#B8CCE4", "#4F81BD", "#17375E", "#000000"},
+                   Scale{"", false, Range(kFaintest, -1.3)},
+                   false};
   const double width = (x.range->second - x.range->first) / static_cast<double>(count);
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t bin = 0; bin < kBins; ++bin) {
-      float& shade = density.image->values[bin * columns + i * columns / count];
-      shade = std::max(shade, std::log10(diagram.density[i * kBins + bin]));
+      // A bin that holds much of an orbit is a branch of a cycle, and is drawn thick enough to
+      // print.
+      const float share = diagram.density[i * kBins + bin];
+      const std::size_t reach = share > 0.04F ? 1 : 0;
+      for (std::size_t row = bin - std::min(bin, reach); row <= std::min(bin + reach, kBins - 1);
+           ++row) {
+        float& shade = density.image->values[row * columns + i * columns / count];
+        shade = std::max(shade, std::log10(share));
+      }
     }
     if (!std::isnan(diagram.extents[i].first)) continue;
     const double from = x.range->first + width * static_cast<double>(i);
-    if (i == 0 || !std::isnan(diagram.extents[i - 1].first)) density.shaded.emplace_back(from, from);
+    if (i == 0 || !std::isnan(diagram.extents[i - 1].first))
+      density.shaded.emplace_back(from, from);
     density.shaded.back().second = from + width;
   }
 
-  std::vector<Chart> charts{density, curve_over(diagram, x, {"largest exponent"}, &Cell::lyapunov, 0)};
+  std::vector<Chart> charts{density,
+                            curve_over(diagram, x, {"largest exponent"}, &Cell::lyapunov, 0)};
   if (map.rule()) charts.push_back(curve_over(diagram, x, {"convergence rate"}, &Cell::rate, 1));
   std::vector<LegendEntry> legend;
   for (Chart& chart : charts) {
@@ -189,15 +226,20 @@ Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram, const 
     chart.x.numbered = &chart == &charts.back();
     if (!chart.x.numbered) chart.x.label.clear();
   }
+  if (diagram.has_ends)
+    legend.push_back({"along the top or bottom: ε tends to ∞ or 0", {"#000000", Mark::line, 3}});
   if (!density.shaded.empty()) legend.push_back({"the orbit escapes or ends", area(kPaleGrey)});
 
   constexpr double kMain = 2.7;
   constexpr double kStrip = 1.05;
   constexpr double kGap = 0.13;
-  const Box whole{kLeftRoom + 0.05, kHeadingRoom, kFullWidth - kLeftRoom - 0.25, kMain + static_cast<double>(charts.size() - 1) * (kGap + kStrip)};
-  Canvas canvas("bifurcation", kFullWidth, whole.bottom() + kAxisRoom + legend_height(legend, whole.width) + 0.06);
+  const Box whole{kLeftRoom + 0.05, kHeadingRoom, kFullWidth - kLeftRoom - 0.25,
+                  kMain + static_cast<double>(charts.size() - 1) * (kGap + kStrip)};
+  Canvas canvas("bifurcation", kFullWidth,
+                whole.bottom() + kAxisRoom + legend_height(legend, whole.width) + 0.06);
   constexpr std::array kCarried{"", ", carried upwards", ", carried downwards"};
-  canvas.heading(detail::describe(map, {diagram.axis}) + kCarried.at(static_cast<std::size_t>(options.carry)));
+  canvas.heading(detail::describe(map, {diagram.axis}) +
+                 kCarried.at(static_cast<std::size_t>(options.carry)));
   double top = whole.top;
   for (const Chart& chart : charts) {
     const double height = chart.image ? kMain : kStrip;

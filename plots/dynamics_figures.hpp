@@ -17,9 +17,11 @@ Figure equilibria_figure(const Map& map, const std::vector<Equilibrium>& found);
 Figure orbit_figure(const Map& map, const Orbit& result, const std::vector<OrbitPoint>& opening,
                     const std::vector<OrbitPoint>& measured, const std::vector<Equilibrium>& found);
 
-Figure boundary_figure(const Map& map, const std::vector<Axis>& axes, const std::vector<BoundaryCurve>& curves);
+Figure boundary_figure(const std::string& heading, const Map& map, const std::vector<Axis>& axes,
+                       const std::vector<BoundaryCurve>& curves);
 
-Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram, const detail::DiagramOptions& options,
+Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram,
+                          const detail::DiagramOptions& options,
                           const std::vector<BoundaryCurve>& points);
 
 }  // namespace stepdyn::plots

@@ -26,7 +26,8 @@ fs::path find_gnuplot() {
   const char* const path = std::getenv("PATH");
   for (const std::string_view folder : detail::split(path != nullptr ? path : "", ':')) {
     const fs::path candidate = fs::path(folder) / "gnuplot";
-    if (::access(candidate.c_str(), X_OK) == 0 && !fs::is_directory(candidate)) return fs::absolute(candidate);
+    if (::access(candidate.c_str(), X_OK) == 0 && !fs::is_directory(candidate))
+      return fs::absolute(candidate);
   }
   throw std::runtime_error("gnuplot was not found on PATH (Debian's package is gnuplot-nox)");
 }
@@ -43,7 +44,8 @@ pid_t spawn(const fs::path& program, const fs::path& folder, int input, const ch
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC, 0666);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC,
+                                   0666);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
@@ -52,10 +54,12 @@ pid_t spawn(const fs::path& program, const fs::path& folder, int input, const ch
   std::string no_start_up_file = "--default-settings";
   const std::array<char*, 3> arguments{name.data(), no_start_up_file.data(), nullptr};
   pid_t child = 0;
-  const int error = posix_spawn(&child, name.c_str(), &actions, &attributes, arguments.data(), environ);
+  const int error =
+      posix_spawn(&child, name.c_str(), &actions, &attributes, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
-  if (error != 0) throw std::runtime_error(fmt::format("gnuplot could not be started: {}", std::strerror(error)));
+  if (error != 0)
+    throw std::runtime_error(fmt::format("gnuplot could not be started: {}", std::strerror(error)));
   return child;
 }
 
@@ -67,7 +71,8 @@ int wait_for(pid_t child) {
     if (std::chrono::duration<double>(Clock::now() - start).count() > limit) {
       ::kill(-child, SIGKILL);
       ::waitpid(child, &status, 0);
-      throw std::runtime_error(fmt::format("gnuplot hung, and was stopped after {} s (STEPDYN_GNUPLOT_TIMEOUT)", limit));
+      throw std::runtime_error(
+          fmt::format("gnuplot hung, and was stopped after {} s (STEPDYN_GNUPLOT_TIMEOUT)", limit));
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
@@ -77,7 +82,9 @@ int wait_for(pid_t child) {
 bool is_whole(const fs::path& picture, std::string_view format) {
   if (!fs::exists(picture)) return false;
   const std::string bytes = detail::read_bytes(picture, detail::kLargestMatrixFile);
-  const std::size_t end = bytes.rfind(format == "png" ? "IEND" : format == "pdf" ? "%%EOF" : "</svg>");
+  const std::size_t end = bytes.rfind(format == "png"   ? "IEND"
+                                      : format == "pdf" ? "%%EOF"
+                                                        : "</svg>");
   return end != std::string::npos && bytes.size() - end < 16;
 }
 
@@ -98,7 +105,7 @@ set encoding utf8
 do for [format in formats] {{
 if (format eq "png") {{ set terminal pngcairo size {pixels_wide:.0f},{pixels_high:.0f} font "Arial,8" fontscale {font_scale} linewidth {line_scale:.2f} pointscale {line_scale:.2f} background "white" }}
 if (format eq "pdf") {{ set terminal pdfcairo size {width:.2f}in,{height:.2f}in font "Arial,8" fontscale 0.75 linewidth 1 background "white" }}
-if (format eq "svg") {{ set terminal svg size {points_wide:.0f},{points_high:.0f} dynamic font "Arial,8" linewidth 0.5 background "white" }}
+if (format eq "svg") {{ set terminal svg size {points_wide:.0f},{points_high:.0f} dynamic font "Arial,8" linewidth 0.5 dashlength 0.5 background "white" }}
 dot = format eq "png" ? 0.48 : format eq "pdf" ? 0.5 : 0.66
 set output "{name}.".format
 set multiplot
@@ -106,17 +113,20 @@ set multiplot
 unset output
 }}
 )",
-      fmt::arg("name", figure.name), fmt::arg("formats", detail::join(formats, " ")), fmt::arg("data", figure.data),
-      fmt::arg("pixels_wide", figure.width * kDpi), fmt::arg("pixels_high", figure.height * kDpi),
-      fmt::arg("font_scale", kDpi / 96), fmt::arg("line_scale", kDpi / 144), fmt::arg("width", figure.width),
+      fmt::arg("name", figure.name), fmt::arg("formats", detail::join(formats, " ")),
+      fmt::arg("data", figure.data), fmt::arg("pixels_wide", figure.width * kDpi),
+      fmt::arg("pixels_high", figure.height * kDpi), fmt::arg("font_scale", kDpi / 96),
+      fmt::arg("line_scale", kDpi / 144), fmt::arg("width", figure.width),
       fmt::arg("height", figure.height), fmt::arg("points_wide", figure.width * 72),
       fmt::arg("points_high", figure.height * 72), fmt::arg("commands", figure.commands));
 }
 
-void render(const fs::path& folder, const std::string& name, const std::vector<std::string>& formats) {
+void render(const fs::path& folder, const std::string& name,
+            const std::vector<std::string>& formats) {
   const fs::path program = find_gnuplot();
   std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category(), "cannot start gnuplot");
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot start gnuplot");
   using Stream = std::unique_ptr<FILE, int (*)(FILE*)>;
   const Stream reading(::fdopen(ends[0], "r"), std::fclose);
   // The pipe is filled and closed first, so a gnuplot that dies at once cannot raise SIGPIPE.
@@ -132,7 +142,8 @@ void render(const fs::path& folder, const std::string& name, const std::vector<s
   const std::string said = detail::read_bytes(folder / log, detail::kLargestMatrixFile);
   const std::string_view last = detail::split(detail::trim(said), '\n').back();
   throw std::runtime_error(fmt::format("gnuplot failed: {}", !last.empty() ? last.substr(0, 300)
-                                                             : status != 0 ? "it gave no reason" : "it drew nothing"));
+                                                             : status != 0 ? "it gave no reason"
+                                                                           : "it drew nothing"));
 }
 
 }  // namespace stepdyn::plots

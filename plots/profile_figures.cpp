@@ -8,13 +8,17 @@
 namespace stepdyn::plots {
 namespace {
 
-Chart profile_chart(const std::string& title, const std::vector<Profile>& set, const std::vector<Style>& styles) {
+Chart profile_chart(const std::string& title, const std::vector<Profile>& set,
+                    const std::vector<Style>& styles) {
   double widest = 0;
   for (const Profile& profile : set) {
-    for (const double ratio : profile.ratios) widest = std::isfinite(ratio) ? std::max(widest, std::log2(ratio)) : widest;
+    for (const double ratio : profile.ratios)
+      widest = std::isfinite(ratio) ? std::max(widest, std::log2(ratio)) : widest;
   }
   widest = widest > 0 ? 1.05 * widest : 1;
-  Chart chart{title, {"log₂ τ", false, Range(0, widest)}, {"share within τ of the best", false, Range(-0.02, 1.02)}};
+  Chart chart{title,
+              {"log₂ τ", false, Range(0, widest)},
+              {"share within τ of the best", false, Range(-0.02, 1.02)}};
   for (std::size_t i = 0; i < set.size(); ++i) {
     const std::vector<double>& ratios = set[i].ratios;
     Series series{{{0, 0}}, styles[i]};
@@ -22,7 +26,8 @@ Chart profile_chart(const std::string& title, const std::vector<Profile>& set, c
     for (std::size_t k = 0; k < ratios.size() && std::isfinite(ratios[k]); ++k) {
       const double x = std::log2(ratios[k]);
       // Ties, and steps too close to see, make one riser.
-      if (x - corners.back().first > 5e-4 * widest) corners.insert(corners.end(), 2, {x, corners.back().second});
+      if (x - corners.back().first > 5e-4 * widest)
+        corners.insert(corners.end(), 2, {x, corners.back().second});
       corners.back().second = static_cast<double>(k + 1) / static_cast<double>(ratios.size());
     }
     corners.emplace_back(widest, corners.back().second);
@@ -33,90 +38,138 @@ Chart profile_chart(const std::string& title, const std::vector<Profile>& set, c
 
 std::string figure_name(int number) { return fmt::format("figure-{}", number); }
 
+std::string outcome_of(const detail::NormTrace& trace) {
+  return trace.status == Status::converged ? fmt::format("{} steps", trace.norms.size() - 1)
+                                           : "not converged";
+}
+
+Series series_of(const detail::NormTrace& trace, bool least_so_far) {
+  Envelope envelope;
+  double level = HUGE_VAL;
+  for (std::size_t k = 0; k < trace.norms.size(); ++k) {
+    level = std::min(least_so_far ? level : HUGE_VAL, std::log10(trace.norms[k]));
+    envelope.add(static_cast<double>(k + 1), level);
+  }
+  Style style = styles_for({trace.label.substr(0, trace.label.find(':'))})[0];
+  if (!least_so_far) style.size = 1.1;
+  return {envelope.points(), style};
+}
+
+/// Runs of one rule share its style, and differ a hundredfold in length, so each has its own panel.
+Figure traces_apart(const std::string& name, const std::string& heading,
+                    const std::vector<detail::NormTrace>& traces) {
+  std::vector<Chart> charts;
+  Range range(HUGE_VAL, -HUGE_VAL);
+  for (const detail::NormTrace& trace : traces) {
+    const Series series = series_of(trace, false);
+    for (const auto& [k, level] : series.points)
+      range = {std::min(range.first, level - 0.5), std::max(range.second, level + 0.5)};
+    const std::string title =
+        fmt::format("p = {}: {}", trace.label.substr(trace.label.find('=') + 1), outcome_of(trace));
+    charts.push_back({title, {"k"}, {charts.size() % 3 == 0 ? "‖g‖" : "", true}, {series}});
+  }
+  for (Chart& chart : charts) chart.y.range = range;
+  return sheet(name, heading, charts, 3, kFullWidth, 1.3, {});
+}
+
+Figure traces_together(const std::string& name, const std::string& heading,
+                       std::vector<detail::NormTrace> traces) {
+  std::vector<LegendEntry> legend;
+  for (const detail::NormTrace& trace : traces) {
+    legend.push_back(
+        {display_name(trace.label) + ": " + outcome_of(trace), series_of(trace, true).style});
+  }
+  // The longest runs are drawn first, so that they do not hide the short ones.
+  std::stable_sort(traces.begin(), traces.end(),
+                   [](const auto& a, const auto& b) { return a.norms.size() > b.norms.size(); });
+  const Range early(0, 1.05 * static_cast<double>(traces[1].norms.size()));
+  std::vector<Chart> charts{
+      {"(a) Gradient norm", {"k"}, {"‖g‖", true}},
+      {"(b) The least norm so far, early on", {"k", false, early}, {"‖g‖", true}}};
+  for (const detail::NormTrace& trace : traces) {
+    charts[0].series.push_back(series_of(trace, false));
+    charts[1].series.push_back(series_of(trace, true));
+  }
+  return sheet(name, heading, charts, 2, kFullWidth, 2.5, legend);
+}
+
 }  // namespace
 
 std::string tolerance_text(double tolerance) {
   const double exponent = std::round(std::log10(tolerance));
-  if (!(exponent < 0) || std::abs(tolerance / std::pow(10.0, exponent) - 1) > 1e-12) return fmt::format("{}", tolerance);
+  if (!(exponent < 0) || std::abs(tolerance / std::pow(10.0, exponent) - 1) > 1e-12)
+    return fmt::format("{}", tolerance);
   constexpr std::array kDigits{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string text = "10⁻";
-  for (const char digit : fmt::format("{}", -exponent)) text += kDigits.at(static_cast<std::size_t>(digit - '0'));
+  for (const char digit : fmt::format("{}", -exponent))
+    text += kDigits.at(static_cast<std::size_t>(digit - '0'));
   return text;
 }
 
-Figure profiles_figure(const std::string& name, const std::string& heading, const std::vector<std::string>& titles,
-                       const std::vector<std::vector<Profile>>& sets, std::size_t columns, bool own_names) {
+Figure profiles_figure(const std::string& name, const std::string& heading,
+                       const std::vector<std::string>& titles,
+                       const std::vector<std::vector<Profile>>& sets, std::size_t columns,
+                       bool own_names) {
   std::vector<std::string> labels;
   for (const Profile& profile : sets[0]) labels.push_back(profile.solver);
   const std::vector<Style> styles = styles_for(labels);
   std::vector<LegendEntry> legend;
-  for (std::size_t i = 0; i < labels.size(); ++i) legend.push_back({own_names ? display_name(labels[i]) : labels[i], styles[i]});
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    legend.push_back({own_names ? display_name(labels[i]) : labels[i], styles[i]});
   std::vector<Chart> charts;
   for (std::size_t i = 0; i < sets.size(); ++i) {
     charts.push_back(profile_chart(titles[i], sets[i], styles));
     if (i % columns != 0) charts.back().y.label.clear();
   }
-  return sheet(name, heading, charts, columns, columns == 1 ? 4.5 : kFullWidth, columns < 3 ? 2.4 : 1.55, legend);
+  return sheet(name, heading, charts, columns, columns == 1 ? 4.5 : kFullWidth,
+               columns < 3 ? 2.4 : 1.55, legend);
 }
 
 Figure parabolas_figure(const std::vector<detail::Parabola>& curves, const std::string& remark) {
-  Chart chart{"sᵀs = 2, sᵀy = 3, yᵀy = 9; a dot marks each positive root", {"α", false, Range(0, 6)}, {"φ(α)", false, Range(-10, 10)}, {}, {{0, {kGrey, Mark::line, 0.8}}}};
+  Chart chart{"sᵀs = 2, sᵀy = 3, yᵀy = 9; a dot marks each positive root",
+              {"α", false, Range(0, 6)},
+              {"φ(α)", false, Range(-10, 10)},
+              {},
+              {{0, {kGrey, Mark::line, 0.8}}}};
   std::vector<LegendEntry> legend;
   for (const detail::Parabola& curve : curves) {
     const Style style = styles_for({curve.rule})[0];
     chart.series.push_back({curve.points, style});
     chart.series.push_back({{{curve.root, 0}}, dots(style.colour, 1.2)});
-    legend.push_back({fmt::format("{} = {:.3g}: {}", curve.label.empty() ? "m" : curve.label, curve.m, display_name(curve.rule)), style});
+    legend.push_back({fmt::format("{} = {:.3g}: {}", curve.label.empty() ? "m" : curve.label,
+                                  curve.m, display_name(curve.rule)),
+                      style});
   }
-  return sheet(figure_name(1), "Figure 1. φ(α) for five values of m" + remark, {chart}, 1, 5, 2.8, legend);
+  return sheet(figure_name(1), "Figure 1. φ(α) for five values of m" + remark, {chart}, 1, 5, 2.8,
+               legend);
 }
 
-Figure traces_figure(int number, const std::vector<detail::NormTrace>& traces, const std::string& remark) {
-  // Runs of one rule share its style, and differ a hundredfold in length, so each has its own panel.
-  const bool one_rule = number == 3 || number == 4;
-  std::vector<Chart> charts;
-  std::vector<LegendEntry> legend;
-  Range range(HUGE_VAL, -HUGE_VAL);
-  for (const detail::NormTrace& trace : traces) {
-    const std::string steps = fmt::format("{} steps", trace.norms.size() - 1);
-    const std::string outcome = trace.status == Status::converged ? steps : "not converged";
-    Style style = styles_for({trace.label.substr(0, trace.label.find(':'))})[0];
-    style.size = 1.1;
-    Envelope envelope;
-    for (std::size_t k = 0; k < trace.norms.size(); ++k) {
-      const double level = std::log10(trace.norms[k]);
-      envelope.add(static_cast<double>(k + 1), level);
-      if (std::isfinite(level)) range = {std::min(range.first, level - 0.5), std::max(range.second, level + 0.5)};
-    }
-    if (one_rule || charts.empty()) charts.push_back({"", {"k"}, {"‖g‖", true}});
-    if (one_rule) charts.back().title = fmt::format("p = {}: {}", trace.label.substr(trace.label.find('=') + 1), outcome);
-    charts.back().series.push_back({envelope.points(), style});
-    style.size = 2;
-    if (!one_rule) legend.push_back({fmt::format("{}: {}", display_name(trace.label), outcome), style});
-  }
-  for (Chart& chart : charts) {
-    chart.y.range = range;
-    // The longest runs are drawn first, so that they do not hide the short ones.
-    std::stable_sort(chart.series.begin(), chart.series.end(),
-                     [](const Series& a, const Series& b) { return a.points.back().first > b.points.back().first; });
-  }
-  constexpr std::array kSubjects{"BB1, BB2, LEFT and RIGHT", "LEFT with fixed p", "RIGHT with fixed p", "ML and MR beside the others"};
-  return sheet(figure_name(number),
-               fmt::format("Figure {}. {}; n = 10, κ = 10⁴{}{}", number, kSubjects.at(static_cast<std::size_t>(number - 2)),
-                           one_rule ? "" : ", p = 1 + sin θ", remark),
-               charts, one_rule ? 3 : 1, kFullWidth, one_rule ? 1.3 : 3, legend);
+Figure traces_figure(int number, const std::vector<detail::NormTrace>& traces,
+                     const std::string& remark) {
+  constexpr std::array kSubjects{"BB1, BB2, LEFT and RIGHT", "LEFT with fixed p",
+                                 "RIGHT with fixed p", "ML and MR beside the others"};
+  const std::string heading = fmt::format("Figure {}. {}; n = 10, κ = 10⁴", number,
+                                          kSubjects.at(static_cast<std::size_t>(number - 2)));
+  return number == 3 || number == 4
+             ? traces_apart(figure_name(number), heading + remark, traces)
+             : traces_together(figure_name(number), heading + ", p = 1 + sin θ" + remark, traces);
 }
 
-Figure experiment_figure(int number, const std::vector<detail::ProfilePanel>& panels, const std::string& remark) {
+Figure experiment_figure(int number, const std::vector<detail::ProfilePanel>& panels,
+                         const std::string& remark) {
   std::vector<std::string> titles;
   std::vector<std::vector<Profile>> sets;
   for (const detail::ProfilePanel& panel : panels) {
     titles.push_back(fmt::format("n = {}, tolerance {}", panel.n, tolerance_text(panel.tolerance)));
     sets.push_back(panel.profiles);
   }
-  const char* const subject = number == 8 ? "the seven spectra" : number == 9 ? "the boundary value problem" : "geometric spectra";
-  return profiles_figure(figure_name(number), fmt::format("Figure {}. Iterations on {}; p = 1 + sin θ{}", number, subject, remark),
-                         titles, sets, std::min<std::size_t>(3, panels.size()), true);
+  const char* const subject = number == 8   ? "the seven spectra"
+                              : number == 9 ? "the boundary value problem"
+                                            : "geometric spectra";
+  return profiles_figure(
+      figure_name(number),
+      fmt::format("Figure {}. Iterations on {}; p = 1 + sin θ{}", number, subject, remark), titles,
+      sets, std::min<std::size_t>(3, panels.size()), true);
 }
 
 }  // namespace stepdyn::plots

@@ -12,12 +12,15 @@ constexpr int kSamples = 96;
 /// Counts, over any rectangle of a coarse sampling of an image, the samples of one value.
 class Coverage {
  public:
-  Coverage(const Image& image, float value) : sums_(static_cast<std::size_t>(kSamples + 1) * (kSamples + 1)) {
+  Coverage(const Image& image, float value)
+      : sums_(static_cast<std::size_t>(kSamples + 1) * (kSamples + 1)) {
     for (int y = 0; y < kSamples; ++y) {
       for (int x = 0; x < kSamples; ++x) {
-        const std::size_t column = static_cast<std::size_t>(2 * x + 1) * image.columns / 2 / kSamples;
+        const std::size_t column =
+            static_cast<std::size_t>(2 * x + 1) * image.columns / 2 / kSamples;
         const std::size_t row = static_cast<std::size_t>(2 * y + 1) * image.rows / 2 / kSamples;
-        at(x + 1, y + 1) = at(x, y + 1) + at(x + 1, y) - at(x, y) + (image.values[row * image.columns + column] == value ? 1 : 0);
+        at(x + 1, y + 1) = at(x, y + 1) + at(x + 1, y) - at(x, y) +
+                           (image.values[row * image.columns + column] == value ? 1 : 0);
       }
     }
   }
@@ -29,11 +32,14 @@ class Coverage {
     const int low = y - half_height;
     const int high = y + half_height;
     if (left < 0 || low < 0 || right > kSamples || high > kSamples) return false;
-    return at(right, high) - at(left, high) - at(right, low) + at(left, low) >= 0.97 * 4 * half_width * half_height;
+    return at(right, high) - at(left, high) - at(right, low) + at(left, low) >=
+           0.97 * 4 * half_width * half_height;
   }
 
  private:
-  int& at(int x, int y) { return sums_[static_cast<std::size_t>(y) * (kSamples + 1) + static_cast<std::size_t>(x)]; }
+  int& at(int x, int y) {
+    return sums_[static_cast<std::size_t>(y) * (kSamples + 1) + static_cast<std::size_t>(x)];
+  }
   std::vector<int> sums_;
 };
 
@@ -66,7 +72,8 @@ void Regions::name_in_place(Canvas& canvas, const Box& box, const Image& image) 
     if (!knows(region)) continue;
     Coverage coverage(image, static_cast<float>(region));
     const std::string& label = entries_[region].label;
-    const auto half_width = static_cast<int>(std::ceil(text_width(label) / 2 / box.width * kSamples));
+    const auto half_width =
+        static_cast<int>(std::ceil(text_width(label) / 2 / box.width * kSamples));
     const auto half_height = static_cast<int>(std::ceil(0.06 / box.height * kSamples));
     int room = -1;
     std::vector<std::pair<int, int>> best;
@@ -79,17 +86,20 @@ void Regions::name_in_place(Canvas& canvas, const Box& box, const Image& image) 
         if (margin == room) best.emplace_back(x, y);
       }
     }
-    if (room < 0) continue;
+    if (room < 1) continue;
     const auto [x, y] = best[best.size() / 2];
-    canvas.text(box.left + box.width * x / kSamples, box.bottom() - box.height * y / kSamples, label,
-                is_dark(entries_[region].style.colour) ? "center textcolor rgb \"white\"" : "center");
+    canvas.text(
+        box.left + box.width * x / kSamples, box.bottom() - box.height * y / kSamples, label,
+        is_dark(entries_[region].style.colour) ? "center textcolor rgb \"white\"" : "center");
   }
 }
 
 Scale cell_scale(const Axis& axis, std::size_t pixels) {
   Scale scale = Scale::of(axis);
   const auto [lo, hi] = *scale.range;
-  const double half = (hi - lo) / 2 / static_cast<double>(std::max<std::size_t>(std::max(axis.count, pixels), 2) - 1);
+  const double half =
+      (hi - lo) / 2 /
+      static_cast<double>(std::max<std::size_t>(std::max(axis.count, pixels), 2) - 1);
   scale.range = {lo - half, hi + half};
   return scale;
 }
@@ -100,7 +110,8 @@ std::vector<LegendEntry> add_boundaries(Chart& chart, const std::vector<Boundary
     kinds.insert(curve.kind);
     Points points;
     for (const BoundaryPoint& point : curve.points) {
-      points.emplace_back(chart.x.at(point.parameters.front()), chart.y.at(point.parameters.back()));
+      points.emplace_back(chart.x.at(point.parameters.front()),
+                          chart.y.at(point.parameters.back()));
     }
     if (curve.points[0].parameters.size() == 1) {
       Style thin = style_of(curve.kind);

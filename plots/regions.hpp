@@ -12,7 +12,9 @@ class Regions {
  public:
   /// Regions are listed in increasing `order`.
   void define(std::size_t order, std::string label, std::string colour);
-  [[nodiscard]] bool knows(std::size_t order) const { return order < entries_.size() && !entries_[order].label.empty(); }
+  [[nodiscard]] bool knows(std::size_t order) const {
+    return order < entries_.size() && !entries_[order].label.empty();
+  }
   [[nodiscard]] const LegendEntry& operator[](std::size_t order) const { return entries_[order]; }
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
 

@@ -10,7 +10,8 @@ namespace stepdyn::plots {
 namespace {
 
 /// A 2×2 table of counts, with "yes" first.
-void draw_table(Canvas& canvas, double left, double top, const std::string& title, const std::string& observed,
+void draw_table(Canvas& canvas, double left, double top, const std::string& title,
+                const std::string& observed,
                 const std::array<std::array<std::size_t, 2>, 2>& counts) {
   constexpr double kRow = 0.17;
   canvas.text(left, top, title);
@@ -26,7 +27,8 @@ void draw_table(Canvas& canvas, double left, double top, const std::string& titl
 
 Points by_step(const Scale& scale, const std::vector<double>& values) {
   Envelope envelope;
-  for (std::size_t i = 0; i < values.size(); ++i) envelope.add(static_cast<double>(i + 1), scale.at(values[i]));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    envelope.add(static_cast<double>(i + 1), scale.at(values[i]));
   return envelope.points();
 }
 
@@ -41,53 +43,73 @@ void TraceSketch::add(const Iterate& row) {
   norm_by_time.add(time, log_norm);
 }
 
-Figure solve_figure(const std::string& heading, const TraceSketch& trace, const std::optional<SpectrumEnds>& ends,
+Figure solve_figure(const std::string& heading, const TraceSketch& trace,
+                    const std::optional<SpectrumEnds>& ends,
                     const std::vector<detail::FlowPoint>& flow) {
   const Style line{kBlue, Mark::line, 1.2};
   const Points alphas = trace.alpha.points();
   std::vector<Chart> charts{
       {"(a) Gradient norm", {"k"}, {"‖g‖", true}, {{trace.norm.points(), line}}},
-      {"(b) α, the inverse of the step length", {"k"}, {"α", true}, {{alphas, dots(kBlue, alphas.size() > 300 ? 0.3 : 0.6)}}}};
+      {"(b) α = 1/step length",
+       {"k"},
+       {"α", true},
+       {{alphas, dots(kBlue, alphas.size() > 300 ? 0.3 : 0.6)}}}};
   charts[0].if_empty = "the gradient is zero";
   std::vector<LegendEntry> legend;
   if (ends && ends->smallest > 0) {
-    charts[1].horizontals = {{std::log10(ends->smallest), guide()}, {std::log10(ends->largest), guide()}};
+    charts[1].horizontals = {{std::log10(ends->smallest), guide()},
+                             {std::log10(ends->largest), guide()}};
     legend.push_back({"ends of the spectrum", guide()});
   }
   if (!flow.empty()) {
-    Series exact{{}, {kVermilion, Mark::line, 2, "(9,4)"}};
+    Series exact{{}, {kVermilion, Mark::line, 2, "9 4"}};
     for (const auto& [time, norm] : flow) exact.points.emplace_back(time, std::log10(norm));
-    charts.push_back({"(c) Against the gradient flow", {"time Σ 1/α"}, {"‖g‖", true}, {{trace.norm_by_time.points(), line}, exact}});
+    charts.push_back({"(c) Against the flow",
+                      {"time Σ 1/α"},
+                      {"‖g‖", true},
+                      {{trace.norm_by_time.points(), line}, exact}});
     legend.insert(legend.end(), {{"the method", line}, {"the flow x′ = −g", exact.style}});
   }
-  return sheet("solve", heading, charts, charts.size(), kFullWidth, flow.empty() ? 2.1 : 1.7, legend);
+  return sheet("solve", heading, charts, charts.size(), kFullWidth, flow.empty() ? 2.1 : 1.7,
+               legend);
 }
 
-Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes, const std::vector<CheckedCell>& cells) {
+Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes,
+                         const std::vector<CheckedCell>& cells) {
   const bool plane = axes.size() == 2 && axes[0].count > 1 && axes[1].count > 1;
   const Axis& across = axes[0].count > 1 ? axes[0] : axes.back();
   const std::size_t rows = plane ? axes[1].count : 1;
   std::array<Chart, 2> charts;
   std::array<Regions, 2> regions;
   for (std::size_t i = 0; i < 2; ++i) {
-    charts.at(i) = {i == 0 ? "(a) Prediction against trace" : "(b) Stable equilibrium against monotone norm", cell_scale(across, 0),
-                    plane ? cell_scale(axes[1], 0) : Scale{"", false, Range(0, 1), {{0, " "}}, false}};
-    charts.at(i).image = {i == 0 ? "verdict" : "monotone", across.count, rows, std::vector<float>(cells.size()), {}};
+    charts.at(i) = {
+        i == 0 ? "(a) Prediction against trace" : "(b) Stable equilibrium against monotone norm",
+        cell_scale(across, 0),
+        plane ? cell_scale(axes[1], 0) : Scale{"", false, Range(0, 1), {{0, " "}}, false}};
+    charts.at(i).image = {
+        i == 0 ? "verdict" : "monotone", across.count, rows, std::vector<float>(cells.size()), {}};
   }
   const std::array<std::array<LegendEntry, 4>, 2> kinds{{
-      {{{"agree: ε settles", area("#B5DBF2")}, {"agree: ε does not", area("#F5D591")}, {"disagree", area("#882255")}, {"undecided", area(kGrey)}}},
-      {{{"stable, monotone", area("#B5DBF2")}, {"stable, not monotone", area("#332288")},
-        {"not stable, monotone", area("#66C2A5")}, {"neither", area("#F5D591")}}},
+      {{{"agree: ε settles", area("#B5DBF2")},
+        {"agree: ε does not", area("#F5D591")},
+        {"disagree", area("#882255")},
+        {"undecided", area(kGrey)}}},
+      {{{"stable, monotone", area("#B5DBF2")},
+        {"stable, not monotone", area("#332288")},
+        {"not stable, monotone", area("#66C2A5")},
+        {"neither", area("#F5D591")}}},
   }};
   for (std::size_t at = 0; at < cells.size(); ++at) {
     const CheckedCell& cell = cells[at];
     const std::size_t unstable = is_stable(cell.stability) ? 0 : 1;
-    const std::array<std::size_t, 2> codes{cell.verdict == Agreement::agree ? unstable : 1 + static_cast<std::size_t>(cell.verdict),
-                                           2 * unstable + (cell.monotone ? 0 : 1)};
+    const std::array<std::size_t, 2> codes{
+        cell.verdict == Agreement::agree ? unstable : 1 + static_cast<std::size_t>(cell.verdict),
+        2 * unstable + (cell.monotone ? 0 : 1)};
     for (std::size_t i = 0; i < 2; ++i) {
       const LegendEntry& kind = kinds.at(i).at(codes.at(i));
       regions.at(i).define(codes.at(i), kind.label, kind.style.colour);
-      charts.at(i).image->values[at % rows * across.count + at / rows] = static_cast<float>(codes.at(i));
+      charts.at(i).image->values[at % rows * across.count + at / rows] =
+          static_cast<float>(codes.at(i));
     }
   }
 
@@ -98,29 +120,38 @@ Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& ax
   canvas.heading(heading);
   const detail::CrosscheckTally counts = detail::tally(cells);
   for (std::size_t i = 0; i < 2; ++i) {
-    const Box box{static_cast<double>(i) * kColumnWidth + kLeftRoom, top, kColumnWidth - kLeftRoom - 0.15, height};
+    const Box box{static_cast<double>(i) * kColumnWidth + kLeftRoom, top,
+                  kColumnWidth - kLeftRoom - kRightRoom, height};
     charts.at(i).image->colours = regions.at(i).colours();
     draw(canvas, box, charts.at(i));
     regions.at(i).name_in_place(canvas, box, *charts.at(i).image);
     canvas.legend({box.left, box.bottom() + kAxisRoom, box.width + 0.1, 0}, regions.at(i).legend());
-    draw_table(canvas, box.left, tables_top, i == 0 ? "Cells by the trace's ε" : "Cells by the trace's norm",
-               i == 0 ? "settled" : "monotone", i == 0 ? counts.stable_by_settled : counts.stable_by_monotone);
+    draw_table(canvas, box.left, tables_top,
+               i == 0 ? "Cells by the trace's ε" : "Cells by the trace's norm",
+               i == 0 ? "settled" : "monotone",
+               i == 0 ? counts.stable_by_settled : counts.stable_by_monotone);
   }
   return canvas.finish();
 }
 
-Figure verdicts_figure(const std::vector<detail::Claim>& claims, const std::vector<detail::Finding>& findings) {
+Figure verdicts_figure(const std::vector<detail::Claim>& claims,
+                       const std::vector<detail::Finding>& findings) {
   constexpr std::array kColours{kBlue, "#B5DBF2", kVermilion, kPaleGrey};
   constexpr double kRow = 0.17;
   constexpr double kColumn = kFullWidth / 4;
   std::array<double, 4> rows{};
-  for (const detail::Finding& finding : findings) ++rows.at(static_cast<std::size_t>(finding.verdict));
+  for (const detail::Finding& finding : findings)
+    ++rows.at(static_cast<std::size_t>(finding.verdict));
   Canvas canvas("verify", kFullWidth, kHeadingRoom + (1.8 + std::ranges::max(rows)) * kRow);
-  canvas.heading("Claims of, and about, Xu's \"On Convergence and Stability of Two Extended BB-like Step Sizes\"");
+  canvas.heading(
+      "Claims of, and about, Xu's \"On Convergence and Stability of Two Extended BB-like Step "
+      "Sizes\"");
   for (std::size_t column = 0; column < rows.size(); ++column) {
     const auto verdict = static_cast<detail::Verdict>(column);
     const double left = 0.15 + static_cast<double>(column) * kColumn;
-    canvas.legend({left, kHeadingRoom, kColumn, 0}, {{fmt::format("{}: {}", name(verdict), rows.at(column)), area(kColours.at(column))}});
+    canvas.legend(
+        {left, kHeadingRoom, kColumn, 0},
+        {{fmt::format("{}: {}", name(verdict), rows.at(column)), area(kColours.at(column))}});
     double y = kHeadingRoom + 0.7 * kRow;
     for (std::size_t i = 0; i < claims.size(); ++i) {
       if (findings[i].verdict == verdict) canvas.text(left + 0.16, y += kRow, claims[i].id);
@@ -132,11 +163,15 @@ Figure verdicts_figure(const std::vector<detail::Claim>& claims, const std::vect
 Figure refutation_figure(const detail::Claim& claim, const detail::Finding& finding) {
   const detail::Exhibit& exhibit = *finding.exhibit;
   const detail::Witness& witness = *finding.witness;
-  Chart chart{fmt::format("{}, n = {}, λ = {}{}", display_name(witness.rule), witness.n, witness.lambda,
-                          witness.p && exhibit.series.size() == 1 ? fmt::format(", p = {}", *witness.p) : ""),
-              {"k"}, {exhibit.quantity, exhibit.logarithmic}};
+  Chart chart{
+      fmt::format(
+          "{}, n = {}, λ = {}{}", display_name(witness.rule), witness.n, witness.lambda,
+          witness.p && exhibit.series.size() == 1 ? fmt::format(", p = {}", *witness.p) : ""),
+      {"k"},
+      {exhibit.quantity, exhibit.logarithmic}};
   std::vector<LegendEntry> legend;
-  std::vector<std::string> labels(exhibit.series.size(), exhibit.series.size() == 1 ? witness.rule : "");
+  std::vector<std::string> labels(exhibit.series.size(),
+                                  exhibit.series.size() == 1 ? witness.rule : "");
   const std::vector<Style> styles = styles_for(labels);
   for (std::size_t i = 0; i < exhibit.series.size(); ++i) {
     chart.series.push_back({by_step(chart.y, exhibit.series[i].values), styles[i]});
@@ -151,7 +186,8 @@ Figure refutation_figure(const detail::Claim& claim, const detail::Finding& find
     chart.series.push_back({{{*exhibit.marked, chart.y.at(value)}}, dots(kVermilion, 1.8, 6)});
     legend.push_back({"the claim fails here", chart.series.back().style});
   }
-  return sheet("verify-" + claim.id, fmt::format("{} ({})", claim.id, claim.place), {chart}, 1, kColumnWidth, 2, legend);
+  return sheet("verify-" + claim.id, fmt::format("{} ({})", claim.id, claim.place), {chart}, 1,
+               kColumnWidth, 2, legend);
 }
 
 }  // namespace stepdyn::plots

@@ -18,13 +18,16 @@ struct TraceSketch {
   double next_length = 0;
 };
 
-Figure solve_figure(const std::string& heading, const TraceSketch& trace, const std::optional<SpectrumEnds>& ends,
+Figure solve_figure(const std::string& heading, const TraceSketch& trace,
+                    const std::optional<SpectrumEnds>& ends,
                     const std::vector<detail::FlowPoint>& flow);
 
-Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes, const std::vector<CheckedCell>& cells);
+Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes,
+                         const std::vector<CheckedCell>& cells);
 
 /// The verdicts at a glance.
-Figure verdicts_figure(const std::vector<detail::Claim>& claims, const std::vector<detail::Finding>& findings);
+Figure verdicts_figure(const std::vector<detail::Claim>& claims,
+                       const std::vector<detail::Finding>& findings);
 /// For a finding that has a witness and an exhibit.
 Figure refutation_figure(const detail::Claim& claim, const detail::Finding& finding);
 

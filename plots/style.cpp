@@ -6,18 +6,28 @@
 #include <array>
 #include <map>
 
+#include "text/words.hpp"
+
 namespace stepdyn::plots {
 namespace {
 
 const std::map<std::string, Style>& rule_styles() {
-  const auto line = [](const char* colour, const char* dashes) { return Style{colour, Mark::line, 2, dashes}; };
+  const auto line = [](const char* colour, const char* dashes) {
+    return Style{colour, Mark::line, 2, dashes};
+  };
   static const std::map<std::string, Style> styles{
-      {"bb1", line("#000000", "solid")},      {"bb2", line("#56B4E9", "(9,4)")},
-      {"left", line(kGreen, "(9,3,2,3)")},    {"right", line("#CC79A7", "(2,3)")},
-      {"ml", line(kVermilion, "(14,3)")},     {"mr", line(kBlue, "(5,3)")},
-      {"pbb", line("#999933", "(5,3,2,3)")},  {"sd", line(kGrey, "(2,5)")},
-      {"geometric", line("#E69F00", "(9,3,2,3,2,3)")}, {"abb", line("#882255", "(12,6)")},
-      {"abbmin", line("#332288", "(14,3,5,3)")},       {"cg", line(kGrey, "solid")},
+      {"bb1", line("#000000", "")},
+      {"bb2", line("#56B4E9", "9 4")},
+      {"left", line(kGreen, "9 3 2 3")},
+      {"right", line("#AA3377", "3 3")},
+      {"ml", line(kVermilion, "14 3")},
+      {"mr", line(kBlue, "6 3")},
+      {"pbb", line("#999933", "5 3 2 3")},
+      {"sd", line(kGrey, "2 5")},
+      {"geometric", line("#E69F00", "9 3 2 3 2 3")},
+      {"abb", line("#882255", "12 6")},
+      {"abbmin", line("#332288", "14 3 5 3")},
+      {"cg", line(kGrey, "")},
   };
   return styles;
 }
@@ -26,14 +36,24 @@ const std::map<std::string, Style>& rule_styles() {
 
 std::string pen(const Style& style) {
   if (style.mark == Mark::points) {
-    return fmt::format("lc rgb \"{}\" pt {} ps {}*dot lw 1.5", style.colour, style.pattern, style.size);
+    return fmt::format("lc rgb \"{}\" pt {} ps {}*dot lw 1.5", style.colour, style.pattern,
+                       style.size);
   }
-  return fmt::format("lc rgb \"{}\" lw {} dt {}", style.colour, style.size, style.pattern);
+  // gnuplot scales dashes with the line's width. That is undone, so a pattern looks the same
+  // anywhere.
+  std::vector<std::string> lengths;
+  for (const std::string_view length : detail::words(style.pattern)) {
+    lengths.push_back(
+        fmt::format("{:.3g}", detail::finite_number(length, "a dash") * 2.6 / style.size));
+  }
+  return fmt::format("lc rgb \"{}\" lw {} dt {}", style.colour, style.size,
+                     lengths.empty() ? "solid" : "(" + detail::join(lengths, ",") + ")");
 }
 
 std::vector<Style> styles_for(const std::vector<std::string>& labels) {
-  constexpr std::array kColours{"#332288", "#CC6677", "#117733", "#E69F00", "#44AA99", "#AA4499", "#999933"};
-  constexpr std::array kDashes{"solid", "(11,5)", "(3,4)", "(11,4,3,4)", "(6,6)"};
+  constexpr std::array kColours{"#44AA99", "#CC6677", "#332288", "#E69F00",
+                                "#117733", "#AA4499", "#999933"};
+  constexpr std::array kDashes{"", "11 5", "3 4", "11 4 3 4", "6 6"};
   std::vector<Style> styles;
   std::size_t spare = 0;
   for (const std::string& label : labels) {
@@ -41,7 +61,8 @@ std::vector<Style> styles_for(const std::vector<std::string>& labels) {
     if (found != rule_styles().end()) {
       styles.push_back(found->second);
     } else {
-      styles.push_back({kColours.at(spare % kColours.size()), Mark::line, 2, kDashes.at(spare % kDashes.size())});
+      styles.push_back({kColours.at(spare % kColours.size()), Mark::line, 2,
+                        kDashes.at(spare % kDashes.size())});
       ++spare;
     }
   }
@@ -49,18 +70,21 @@ std::vector<Style> styles_for(const std::vector<std::string>& labels) {
 }
 
 std::string display_name(const std::string& label) {
-  const std::size_t colon = std::min(label.find(':'), label.size());
+  const std::size_t colon = std::min(label.find_first_of(":, "), label.size());
   std::string result = label.substr(0, colon);
   if (!rule_styles().contains(result)) return label;
   if (result != "geometric") {
     for (char& c : result) c = c >= 'a' ? static_cast<char>(c - 'a' + 'A') : c;
   }
-  for (const char c : label.substr(colon)) result += c == ':' ? ", " : c == '=' ? " = " : std::string(1, c);
+  if (label[colon] != ':') return result + label.substr(colon);
+  for (const char c : label.substr(colon))
+    result += c == ':' ? ", " : c == '=' ? " = " : std::string(1, c);
   return result;
 }
 
 std::string colour_of(Stability stability) {
-  constexpr std::array kColours{kPaleGrey, "#5F9BD1", "#B5DBF2", "#EE8866", "#F5D591", "#D49BBD", "#444444"};
+  constexpr std::array kColours{kPaleGrey, "#5F9BD1", "#B5DBF2", "#EE8866",
+                                "#F5D591", "#D49BBD", "#444444"};
   return kColours.at(static_cast<std::size_t>(stability));
 }
 
@@ -72,14 +96,12 @@ std::string words_for(Stability stability) {
 }
 
 Style style_of(Crossing crossing) {
-  constexpr std::array kDashes{"(8,5)", "(10,4,2,4)", "solid", "(2,4)"};
+  constexpr std::array kDashes{"8 5", "10 4 2 4", "", "2 4"};
   return {"#000000", Mark::line, 1.8, kDashes.at(static_cast<std::size_t>(crossing))};
 }
 
 std::string words_for(Crossing crossing) {
   return crossing == Crossing::neimark_sacker ? "Neimark–Sacker" : std::string(name(crossing));
 }
-
-
 
 }  // namespace stepdyn::plots

@@ -18,8 +18,8 @@ struct Style {
   Mark mark = Mark::line;
   /// A line's width in half points, or a symbol's size.
   double size = 1.6;
-  /// A dash pattern such as "(8,4)", or a symbol's number.
-  std::string pattern = "solid";
+  /// The lengths of dashes and gaps, such as "8 4", or a symbol's number.
+  std::string pattern{};
 };
 
 constexpr const char* kBlue = "#0072B2";
@@ -36,11 +36,12 @@ inline Style dots(std::string colour, double size, int symbol = 7) {
   return {std::move(colour), Mark::points, size, std::to_string(symbol)};
 }
 /// For a level or a bound that is not data.
-inline Style guide() { return {"#555555", Mark::line, 1, "(6,5)"}; }
+inline Style guide() { return {"#555555", Mark::line, 1, "6 5"}; }
 
 /// A built-in rule always has the same colour and dashes. Other labels take spare ones in order.
 std::vector<Style> styles_for(const std::vector<std::string>& labels);
-/// "BB1" for "bb1" and "LEFT, p = 1.5" for "left:p=1.5". Anything else is left as it is.
+/// "BB1" for "bb1" and "LEFT, p = 1.5" for "left:p=1.5". Of other text, only a rule's name at the
+/// start is changed.
 std::string display_name(const std::string& label);
 
 std::string colour_of(Stability stability);
@@ -48,6 +49,5 @@ std::string colour_of(Stability stability);
 std::string words_for(Stability stability);
 Style style_of(Crossing crossing);
 std::string words_for(Crossing crossing);
-
 
 }  // namespace stepdyn::plots

@@ -23,7 +23,8 @@ double round_step(double least) {
 std::vector<double> multiples(double step, Range range) {
   std::vector<double> values;
   const double first = std::ceil(range.first / step - 1e-9);
-  for (int i = 0; i < 100 && (first + i) * step <= range.second + 1e-9 * step; ++i) values.push_back((first + i) * step);
+  for (int i = 0; i < 100 && (first + i) * step <= range.second + 1e-9 * step; ++i)
+    values.push_back((first + i) * step);
   return values;
 }
 
@@ -50,13 +51,15 @@ std::vector<Tick> logarithmic(Range range, double most) {
   const double decades = range.second - range.first;
   std::vector<Tick> result;
   if (decades < 0.9 && std::abs(range.first) < 300) {
-    result = linear({std::pow(10.0, range.first), std::pow(10.0, range.second)}, std::min(most, 5.0));
+    result =
+        linear({std::pow(10.0, range.first), std::pow(10.0, range.second)}, std::min(most, 5.0));
     for (Tick& tick : result) tick.position = std::log10(tick.position);
     return result;
   }
   const bool plain = range.first > -2.5 && range.second < 3.5;
   for (const double exponent : multiples(std::max(1.0, round_step(decades / most)), range)) {
-    result.push_back({exponent, plain || exponent == 0 ? number(std::pow(10.0, exponent)) : fmt::format("10^{{{}}}", exponent)});
+    result.push_back({exponent, plain || exponent == 0 ? number(std::pow(10.0, exponent))
+                                                       : fmt::format("10^{{{}}}", exponent)});
   }
   if (decades > 7 || std::abs(range.first) > 300) return result;
   for (const double exponent : multiples(1, {range.first - 1, range.second})) {
@@ -79,15 +82,20 @@ Ticks ticks(const Scale& scale, Range range, double most) {
   const double slack = 0.002 * (range.second - range.first);
   const Range generous(range.first - slack, range.second + slack);
   for (const auto& [position, name] : scale.names) chosen.push_back({position, name});
-  if (chosen.empty()) chosen = scale.log ? logarithmic(generous, std::max(most, 3.0)) : linear(generous, std::max(most, 3.0));
+  if (chosen.empty())
+    chosen = scale.log ? logarithmic(generous, std::max(most, 3.0))
+                       : linear(generous, std::max(most, 3.0));
 
   Ticks result;
   std::vector<std::string> entries;
   for (const auto& [position, label] : chosen) {
     std::string shown;
-    for (const char c : scale.numbered ? label : "") shown += c == '-' && scale.names.empty() ? "−" : std::string(1, c);
-    entries.push_back(fmt::format("\"{}\" {} {}", shown, std::clamp(position, range.first + slack * 1e-6, range.second - slack * 1e-6),
-                                  label.empty() ? 1 : 0));
+    for (const char c : scale.numbered ? label : "")
+      shown += c == '-' && scale.names.empty() ? "−" : std::string(1, c);
+    entries.push_back(
+        fmt::format("\"{}\" {} {}", shown,
+                    std::clamp(position, range.first + slack * 1e-6, range.second - slack * 1e-6),
+                    label.empty() ? 1 : 0));
     std::erase_if(shown, [](char c) { return c == '^' || c == '{' || c == '}'; });
     result.width = std::max(result.width, text_width(shown));
   }

@@ -9,7 +9,8 @@
 namespace stepdyn::detail {
 namespace {
 
-using Square = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostDimensions, kMostDimensions>;
+using Square =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostDimensions, kMostDimensions>;
 
 /// The step of the differences that steer Newton's method. The equations themselves use exact
 /// derivatives, so it does not limit the accuracy of a point.
@@ -36,7 +37,9 @@ Sheet::Sheet(const Map& source, const Grid& window, std::size_t cycle_length, En
       grid(window),
       period(cycle_length),
       end(which),
-      unknowns(end != End::none ? 0 : map.rule() && period == 1 ? 1 : map.dimension()),
+      unknowns(end != End::none            ? 0
+               : map.rule() && period == 1 ? 1
+                                           : map.dimension()),
       order(end != End::none ? 1 : map.dimension()) {
   const MapCode& code = map.code();
   const std::size_t n = code.dimension;
@@ -90,7 +93,8 @@ std::vector<double> Locus::point(const Place& z) const {
 }
 
 std::vector<double> Locus::state(const Place& z) const {
-  std::vector<double> values(sheet_->map.dimension(), sheet_->end == Sheet::End::zero ? -kInfinity : kInfinity);
+  std::vector<double> values(sheet_->map.dimension(),
+                             sheet_->end == Sheet::End::zero ? -kInfinity : kInfinity);
   for (std::size_t i = 0; i < values.size() && unknowns_ > 0; ++i) {
     values[i] = scale_ * z[std::min(static_cast<Eigen::Index>(i), unknowns_ - 1)];
   }
@@ -98,7 +102,8 @@ std::vector<double> Locus::state(const Place& z) const {
 }
 
 void Locus::load(Evaluator<double>& evaluator, const Place& z) const {
-  for (Eigen::Index i = 0; i < unknowns_; ++i) evaluator.input(static_cast<std::size_t>(i)) = scale_ * z[i];
+  for (Eigen::Index i = 0; i < unknowns_; ++i)
+    evaluator.input(static_cast<std::size_t>(i)) = scale_ * z[i];
   evaluator.set(point(z), sheet_->unknowns);
   evaluator.run();
 }
@@ -141,7 +146,8 @@ Locus::Rows Locus::residuals(const Place& z) {
     for (Eigen::Index column = 0; column < unknowns_; ++column) {
       Square matrix = jacobian_from(equations_, *sheet_).topLeftCorner(unknowns_, unknowns_) -
                       Square::Identity(unknowns_, unknowns_);
-      for (Eigen::Index i = 0; i < unknowns_; ++i) matrix(i, column) = equations_[slope + static_cast<std::size_t>(i)];
+      for (Eigen::Index i = 0; i < unknowns_; ++i)
+        matrix(i, column) = equations_[slope + static_cast<std::size_t>(i)];
       rows[row++] = matrix.determinant();
     }
   }
@@ -152,7 +158,8 @@ Locus::Rows Locus::residuals(const Place& z) {
 Locus::Slopes Locus::bordered(const Place& z, const Place& last) {
   Slopes matrix;
   for (Eigen::Index column = 0; column < size(); ++column) {
-    const Place shift = kDifference * std::max(1.0, std::abs(z[column])) * Place::Unit(size(), column);
+    const Place shift =
+        kDifference * std::max(1.0, std::abs(z[column])) * Place::Unit(size(), column);
     const Rows difference = residuals(z + shift) - residuals(z - shift);
     if (column == 0) matrix.resize(difference.size() + 1, size());
     matrix.col(column) << difference / (2 * shift[column]), last[column];
@@ -174,7 +181,8 @@ std::optional<Place> Locus::correct(Place z, const Place& normal, double reach) 
     if (!((z - start).tail(axes_).norm() <= reach)) return {};
     if (length < 2e-11) {
       // Least squares also comes to rest where the equations have no solution.
-      const bool solved = (right.array().abs() <= 1e-9 * matrix.rowwise().norm().array() + 1e-14).all();
+      const bool solved =
+          (right.array().abs() <= 1e-9 * matrix.rowwise().norm().array() + 1e-14).all();
       return solved ? std::optional(z) : std::nullopt;
     }
   }
@@ -192,8 +200,11 @@ bool Locus::changes_stability(const Place& z) {
   if (sheet_->end == Sheet::End::none) {
     // Further out than this, an ε map's equilibrium has merged with an end.
     constexpr double kFar = 23;
-    if (sheet_->map.rule() && (charted[0] > kFar || charted[0] < -kFar - 2 * std::log(parameters[0]))) return false;
-    if (!has_least_period(cycle_of(sheet_->map, charted, parameters, sheet_->period), 1e-4)) return false;
+    if (sheet_->map.rule() &&
+        (charted[0] > kFar || charted[0] < -kFar - 2 * std::log(parameters[0])))
+      return false;
+    if (!has_least_period(cycle_of(sheet_->map, charted, parameters, sheet_->period), 1e-4))
+      return false;
   }
   if (condition_ == Condition::kink) return stability_differs_across(z);
   const Spectrum found = spectrum(z);

@@ -65,7 +65,8 @@ class Locus {
  private:
   static constexpr int kMostRows = 3 * kMostDimensions + 2;
   using Rows = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMostRows, 1>;
-  using Slopes = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostRows, kMostDimensions + 2>;
+  using Slopes =
+      Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostRows, kMostDimensions + 2>;
 
   void load(Evaluator<double>& evaluator, const Place& z) const;
   [[nodiscard]] Rows residuals(const Place& z);

@@ -69,7 +69,9 @@ class Derivatives {
   Evaluator<Taylor> step_;
 };
 
-Vector solve(const Matrix& matrix, const Vector& right) { return matrix.partialPivLu().solve(right); }
+Vector solve(const Matrix& matrix, const Vector& right) {
+  return matrix.partialPivLu().solve(right);
+}
 
 /// A unit null vector of a matrix that is singular up to rounding, by inverse iteration.
 Vector null_vector(const Matrix& matrix) {
@@ -99,8 +101,11 @@ double normal_form_coefficient(const Program& step, const std::vector<double>& i
     return along_q(d({q, q, q_bar}) / 6 + d({q, mean_shift}) / 2).real();
   }
   const Vector overtone = solve(multiplier * multiplier * identity - a, d({q, q}));
-  const Complex c1 = along_q(d({q, q, q_bar}) + 2 * d({q, mean_shift}) + d({q_bar, overtone})) / 2.0;
-  return (c1 / multiplier).real();
+  const Complex c1 =
+      along_q(d({q, q, q_bar}) + 2 * d({q, mean_shift}) + d({q_bar, overtone})) / 2.0;
+  // In a conservative map the real part is zero, and what is computed is rounding.
+  const double real_part = (c1 / multiplier).real();
+  return std::abs(real_part) < 1e-8 * std::abs(c1) ? 0 : real_part;
 }
 
 }  // namespace stepdyn::detail

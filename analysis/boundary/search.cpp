@@ -1,5 +1,5 @@
-// Finds the boundaries in a window: a scan for neighbouring nodes that differ in stability, Newton's
-// method from there, and then the tracing of each new curve.
+// Finds the boundaries in a window: a scan for neighbouring nodes that differ in stability,
+// Newton's method from there, and then the tracing of each new curve.
 
 #include "boundary/search.hpp"
 
@@ -10,7 +10,7 @@
 #include "boundary/tracing.hpp"
 #include "maps/map_code.hpp"
 #include "numbers/special.hpp"
-
+#include "sweeps/jobs.hpp"
 
 namespace stepdyn {
 namespace detail {
@@ -21,7 +21,8 @@ using Node = std::vector<FixedPoint>;
 
 class Search {
  public:
-  Search(const Map& map, const std::vector<Axis>& axes, std::size_t period)
+  Search(const Map& map, const std::vector<Axis>& axes, std::size_t period,
+         const Execution& execution)
       : map_(map), grid_(map, axes), period_(period), nodes_(grid_.size()) {
     const auto finder = make_finder(map, period, Finder::Effort::sweep);
     sheets_.emplace_back(map, grid_, period);
@@ -29,13 +30,13 @@ class Search {
       sheets_.emplace_back(map, grid_, 1, Sheet::End::zero);
       sheets_.emplace_back(map, grid_, 1, Sheet::End::infinity);
     }
-    for (std::size_t block = 0; block < grid_.blocks(); ++block) {
+    for_each_index(grid_.blocks(), execution, [&](std::size_t block) {
       Points points = grid_.block(block * kLanes, grid_.size());
       FixedPoints found;
       finder->find(points, found);
       std::move(found.begin(), found.begin() + static_cast<std::ptrdiff_t>(points.count),
                 nodes_.begin() + static_cast<std::ptrdiff_t>(block * kLanes));
-    }
+    });
   }
 
   std::vector<BoundaryCurve> run(bool with_coefficients) {
@@ -51,7 +52,8 @@ class Search {
     std::vector<BoundaryCurve> curves;
     for (auto& [locus, track] : found_) {
       BoundaryCurve& curve = curves.emplace_back(BoundaryCurve{locus.kind(), {}, track.closed});
-      for (const Place& z : track.places) curve.points.push_back(describe(locus, z, with_coefficients));
+      for (const Place& z : track.places)
+        curve.points.push_back(describe(locus, z, with_coefficients));
     }
     std::stable_sort(curves.begin(), curves.end(), [&](const auto& a, const auto& b) {
       const bool by_kind = grid_.axes().size() == 2 && a.kind != b.kind;
@@ -74,14 +76,16 @@ class Search {
       if (sheet_of(point) != 0) return &other;
       double distance = 0;
       for (std::size_t i = 0; i < map_.dimension(); ++i) {
-        distance += std::abs(map_.rule() ? std::log(other.state[i] / point.state[i]) : other.state[i] - point.state[i]);
+        distance += std::abs(map_.rule() ? std::log(other.state[i] / point.state[i])
+                                         : other.state[i] - point.state[i]);
       }
       if (distance < least) std::tie(best, least) = std::pair(&other, distance);
     }
     return best;
   }
 
-  [[nodiscard]] bool may_lose_stability(std::size_t node, std::size_t axis, const FixedPoint& point) const {
+  [[nodiscard]] bool may_lose_stability(std::size_t node, std::size_t axis,
+                                        const FixedPoint& point) const {
     const std::size_t stride = axis + 1 == grid_.axes().size() ? 1 : grid_.axes().back().count;
     const std::size_t index = grid_.index(node, axis);
     const auto stable_count = [&](std::size_t at) {
@@ -98,7 +102,8 @@ class Search {
       // Where an ε map's equilibrium runs into an end, that end's own sheet has the curve.
       if (other == nullptr) return sheets_.size() == 1 || sheet_of(point) != 0;
       if (!is_stable(other->spectrum.stability)) return true;
-      below_ridge += other->spectrum.radius <= point.spectrum.radius + (forward ? 1e-12 : -1e-9) ? 1 : 0;
+      below_ridge +=
+          other->spectrum.radius <= point.spectrum.radius + (forward ? 1e-12 : -1e-9) ? 1 : 0;
     }
     return below_ridge == 2 && point.spectrum.radius > 0.8;
   }
@@ -110,7 +115,8 @@ class Search {
     const std::complex<double> leading = point.spectrum.values[0];
     if (leading.real() < 0) std::rotate(conditions.begin(), conditions.end() - 1, conditions.end());
     if (sheet.order > 1) {
-      conditions.insert(leading.imag() != 0 ? conditions.begin() : conditions.end(), Condition::neimark_sacker);
+      conditions.insert(leading.imag() != 0 ? conditions.begin() : conditions.end(),
+                        Condition::neimark_sacker);
     }
     std::vector<Locus> loci;
     for (const Condition condition : conditions) loci.emplace_back(sheet, condition, scale);
@@ -125,16 +131,19 @@ class Search {
     const Sheet& sheet = sheets_[sheet_of(point)];
     const auto axes = static_cast<Eigen::Index>(grid_.axes().size());
     const auto unknowns = static_cast<Eigen::Index>(sheet.unknowns);
-    const std::vector<double> state = to_chart(map_, {point.state.begin(), point.state.begin() + unknowns});
+    const std::vector<double> state =
+        to_chart(map_, {point.state.begin(), point.state.begin() + unknowns});
     double scale = map_.rule() ? 20 : 4;
     for (const double value : state) scale = std::max(scale, 4 * std::abs(value));
 
     Place z(unknowns + axes);
-    for (std::size_t i = 0; i < state.size(); ++i) z[static_cast<Eigen::Index>(i)] = state[i] / scale;
+    for (std::size_t i = 0; i < state.size(); ++i)
+      z[static_cast<Eigen::Index>(i)] = state[i] / scale;
     Place held = Place::Zero(z.size());
     for (std::size_t i = 0; i < grid_.axes().size(); ++i) {
       const Eigen::Index at = unknowns + static_cast<Eigen::Index>(i);
-      z[at] = static_cast<double>(grid_.index(node, i)) / static_cast<double>(grid_.axes()[i].count - 1);
+      z[at] = static_cast<double>(grid_.index(node, i)) /
+              static_cast<double>(grid_.axes()[i].count - 1);
       held[at] = i == axis ? 0 : 1;
     }
     const double reach = 2 / static_cast<double>(grid_.axes()[axis].count - 1);
@@ -157,7 +166,9 @@ class Search {
     for (const auto& [locus, track] : found_) {
       for (std::size_t i = 0; i < track.places.size() && locus.kind() == kind; ++i) {
         const Place& from = track.places[i == 0 ? 0 : i - 1];
-        if (distance_to_segment(parameters, from.tail(axes), track.places[i].tail(axes)) < tolerance) return true;
+        if (distance_to_segment(parameters, from.tail(axes), track.places[i].tail(axes)) <
+            tolerance)
+          return true;
       }
     }
     return false;
@@ -179,7 +190,8 @@ class Search {
     std::complex<double> multiplier = -1;
     if (locus.kind() == Crossing::neimark_sacker) {
       const auto values = locus.spectrum(z).values;
-      multiplier = *std::find_if(values.begin(), values.end(), [](const auto& mu) { return mu.imag() > 0; });
+      multiplier =
+          *std::find_if(values.begin(), values.end(), [](const auto& mu) { return mu.imag() > 0; });
       point.angle = std::arg(multiplier);
       for (const int q : {1, 2, 3, 4}) {
         // Near 1:1 and 1:2 the angle goes like a square root, and the curve ends.
@@ -208,7 +220,8 @@ class Search {
 std::vector<Axis> rescanned(std::vector<Axis> axes, std::size_t fewest, std::size_t most) {
   for (Axis& axis : axes) {
     axis.check();
-    if (axis.count < 2) throw InputError("a boundary needs a range of " + axis.name + ", not one value");
+    if (axis.count < 2)
+      throw InputError("a boundary needs a range of " + axis.name + ", not one value");
     axis.count = axes.size() == 1 ? std::clamp<std::size_t>(axis.count, 1025, 65537)
                                   : std::clamp(axis.count, fewest, most);
   }
@@ -217,14 +230,15 @@ std::vector<Axis> rescanned(std::vector<Axis> axes, std::size_t fewest, std::siz
 
 }  // namespace
 
-std::vector<BoundaryCurve> outline(Map map, const std::vector<Axis>& axes) {
+std::vector<BoundaryCurve> outline(Map map, const std::vector<Axis>& axes,
+                                   const Execution& execution) {
   std::vector<Axis> ranges;
   for (const Axis& axis : axes) {
     if (axis.count > 1) ranges.push_back(axis);
     if (axis.count == 1) map = map.with(axis.name, axis.lo);
   }
   if (ranges.empty()) return {};
-  return Search(map, rescanned(ranges, 49, 49), 1).run(false);
+  return Search(map, rescanned(ranges, 49, 49), 1, execution).run(false);
 }
 
 }  // namespace detail
@@ -240,8 +254,9 @@ std::optional<bool> is_soft(Crossing kind, const BoundaryPoint& point) {
   return (*point.coefficient > 0) == (kind == Crossing::flip);
 }
 
-std::vector<BoundaryCurve> boundary(const Map& map, const std::vector<Axis>& axes, std::size_t period) {
-  return detail::Search(map, detail::rescanned(axes, 65, 257), period).run(true);
+std::vector<BoundaryCurve> boundary(const Map& map, const std::vector<Axis>& axes,
+                                    std::size_t period, const Execution& execution) {
+  return detail::Search(map, detail::rescanned(axes, 65, 257), period, execution).run(true);
 }
 
 }  // namespace stepdyn

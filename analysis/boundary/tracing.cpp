@@ -44,12 +44,15 @@ std::optional<Place> on_edge(Locus& locus, const Place& inside, const Place& out
 void add_resonances(Locus& locus, const Place& from, const Place& to, std::vector<Place>& places) {
   if (locus.kind() != Crossing::neimark_sacker) return;
   for (const double angle : {std::numbers::pi / 2, 2 * std::numbers::pi / 3}) {
-    const auto excess = [&](const Place& z) { return std::abs(std::arg(locus.spectrum(z).values[0])) - angle; };
+    const auto excess = [&](const Place& z) {
+      return std::abs(std::arg(locus.spectrum(z).values[0])) - angle;
+    };
     const double sign = excess(from);
     if (sign * excess(to) >= 0 || std::abs(sign) < 1e-9) continue;
     std::array ends{from, to};
     for (int i = 0; i < 36; ++i) {
-      const auto middle = locus.correct((ends[0] + ends[1]) / 2, (to - from).normalized(), kLongestStep);
+      const auto middle =
+          locus.correct((ends[0] + ends[1]) / 2, (to - from).normalized(), kLongestStep);
       if (!middle) break;
       ends.at(excess(*middle) * sign > 0 ? 0 : 1) = *middle;
     }
@@ -71,7 +74,8 @@ Track follow_one_way(Locus& locus, const Place& seed, Place heading) {
     const Place guess = predict(locus, z, heading, length);
     const std::optional<Place> next = locus.correct(guess, heading, length);
     const Place next_heading = next ? locus.tangent(*next, heading) : heading;
-    bool good = next && (*next - guess).norm() < 0.1 * length && next_heading.dot(heading) > std::cos(kSharpestTurn);
+    bool good = next && (*next - guess).norm() < 0.1 * length &&
+                next_heading.dot(heading) > std::cos(kSharpestTurn);
     if (good && !in_window(locus, *next)) {
       if (const std::optional<Place> last = on_edge(locus, z, *next)) {
         if ((*last - z).norm() > kShortestStep) places.push_back(*last);

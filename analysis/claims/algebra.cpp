@@ -10,7 +10,8 @@
 namespace stepdyn::detail {
 namespace {
 
-using Integer = boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
+using Integer =
+    boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
 using Powers = std::array<int, Fraction::kVariables>;
 
 /// whole + root·√3.
@@ -24,12 +25,16 @@ struct Surd {
     whole += 3 * a.root * b.root;
     root += a.whole * b.root + a.root * b.whole;
   }
-  [[nodiscard]] int sign() const { return whole * whole > 3 * root * root ? whole.sign() : root.sign(); }
+  [[nodiscard]] int sign() const {
+    return whole * whole > 3 * root * root ? whole.sign() : root.sign();
+  }
 };
 
 Integer power_of_ten(int exponent) { return pow(Integer(10), static_cast<unsigned>(exponent)); }
 
-int dot(const Powers& a, const Powers& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0); }
+int dot(const Powers& a, const Powers& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0);
+}
 
 }  // namespace
 
@@ -68,7 +73,8 @@ struct Polynomial : std::map<Powers, Surd> {
 
   [[nodiscard]] int degree() const {
     int largest = 0;
-    for (const auto& [powers, coefficient] : *this) largest = std::max(largest, dot(powers, {1, 1, 1, 1}));
+    for (const auto& [powers, coefficient] : *this)
+      largest = std::max(largest, dot(powers, {1, 1, 1, 1}));
     return largest;
   }
 
@@ -154,7 +160,8 @@ Fraction operator/(const Fraction& a, const Fraction& b) {
 Fraction Fraction::derivative(std::size_t index) const {
   const Polynomial& top = *numerator_;
   const Polynomial& bottom = *denominator_;
-  return {(top.derivative(index) * bottom).plus(top * Polynomial::term({-1, 0}), bottom.derivative(index)),
+  return {(top.derivative(index) * bottom)
+              .plus(top * Polynomial::term({-1, 0}), bottom.derivative(index)),
           bottom * bottom};
 }
 

@@ -25,7 +25,8 @@ std::vector<Claim> select_claims(const std::vector<std::string>& ids) {
   }
   for (const std::string& id : ids) {
     if (std::find(known.begin(), known.end(), id) == known.end()) {
-      throw InputError("unknown claim " + quote(id) + "; the nearest are " + join(nearest(id, known, 3)));
+      throw InputError("unknown claim " + quote(id) + "; the nearest are " +
+                       join(nearest(id, known, 3)));
     }
   }
   std::erase_if(all, [&](const Claim& claim) {
@@ -34,14 +35,11 @@ std::vector<Claim> select_claims(const std::vector<std::string>& ids) {
   return all;
 }
 
-std::vector<Finding> verify(const std::vector<Claim>& claims, std::uint64_t seed, const Execution& execution) {
+std::vector<Finding> verify(const std::vector<Claim>& claims, std::uint64_t seed,
+                            const Execution& execution) {
   std::vector<Finding> findings(claims.size());
-  const auto check = [&](std::size_t i) {
-    findings[i] = claims[i].check(seed);
-    return std::string();
-  };
-  // The findings stay in this process's memory, so no other process can help.
-  run({claims.size(), check, [](std::size_t, const std::string&) {}}, {execution.threads, execution.progress});
+  for_each_index(claims.size(), execution,
+                 [&](std::size_t i) { findings[i] = claims[i].check(seed); });
   return findings;
 }
 

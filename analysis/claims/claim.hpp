@@ -68,6 +68,7 @@ std::vector<Claim> own_claims();
 
 /// The claims with these ids, or all of them if there are none.
 std::vector<Claim> select_claims(const std::vector<std::string>& ids);
-std::vector<Finding> verify(const std::vector<Claim>& claims, std::uint64_t seed, const Execution& execution);
+std::vector<Finding> verify(const std::vector<Claim>& claims, std::uint64_t seed,
+                            const Execution& execution);
 
 }  // namespace stepdyn::detail

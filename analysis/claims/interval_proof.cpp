@@ -26,7 +26,8 @@ Proof& Proof::positive_between(const std::function<Expr(const Expr&)>& f, double
                                const std::function<Region(double)>& where) {
   constexpr int kMostBoxes = 100000;
   const Program program = trace(1, [&](const Exprs& in) { return Exprs{f(in[0])}; });
-  std::vector<Interval> pending{{NumberTraits<Interval>::from(lo).lower(), NumberTraits<Interval>::from(hi).upper()}};
+  std::vector<Interval> pending{
+      {NumberTraits<Interval>::from(lo).lower(), NumberTraits<Interval>::from(hi).upper()}};
   while (!pending.empty()) {
     const Interval box = pending.back();
     pending.pop_back();

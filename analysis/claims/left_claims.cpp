@@ -34,14 +34,16 @@ bool has_stable_equilibrium(const Trial& trial) {
   return Proof({"left", trial.lambda, *trial.p}).positive(q).positive(1 - q).holds();
 }
 
-Trial readable_trial(Random& random, double lowest_p, double lowest_lambda, double highest_lambda, std::int64_t steps) {
+Trial readable_trial(Random& random, double lowest_p, double lowest_lambda, double highest_lambda,
+                     std::int64_t steps) {
   const double p = rounded(random.uniform(lowest_p, 1.9));
   return {"left", p, rounded(random.log_uniform(lowest_lambda, highest_lambda)), 2, steps, nullptr};
 }
 
 Finding lemma_1(std::uint64_t seed) {
   const Region region = above_fold();
-  const Proof above_one = Proof(region).positive(paper::left_equilibrium(region.lambda, region.p) - 1);
+  const Proof above_one =
+      Proof(region).positive(paper::left_equilibrium(region.lambda, region.p) - 1);
   return Survey{
       .samples = 200,
       .scope = "2-D; margin: 1 − the least ε in the second half",
@@ -49,21 +51,28 @@ Finding lemma_1(std::uint64_t seed) {
       .margin =
           [](const Trial& trial) {
             const Trace trace(trial);
-            return 1 - *std::min_element(trace.epsilon.begin() + trial.steps / 2, trace.epsilon.end());
+            return 1 -
+                   *std::min_element(trace.epsilon.begin() + trial.steps / 2, trace.epsilon.end());
           },
       // The constant sequence at ε* is then an exact counterexample, and it attracts.
-      .decisive = [&](const Trial& trial) { return above_one.holds() && has_stable_equilibrium(trial); },
+      .decisive =
+          [&](const Trial& trial) { return above_one.holds() && has_stable_equilibrium(trial); },
       .explain =
           [](const Trial& trial, Finding& finding) {
             finding.note = fmt::format(
-                "Instead, ε* > 1 wherever it exists (proved), so an orbit that settles stays above 1. Here it "
-                "settles at ε* = {:.6g}, whose stability is exact. The norm still falls, by (λ−1)/(λ+1) a step.",
+                "Instead, ε* > 1 wherever it exists (proved), so an orbit that settles stays above "
+                "1. Here it "
+                "settles at ε* = {:.6g}, whose stability is exact. The norm still falls, by "
+                "(λ−1)/(λ+1) a step.",
                 paper::left_equilibrium(trial.lambda, *trial.p));
             const Trace trace(trial);
-            finding.exhibit = {"ε", true, {{"the solver's ε", trace.epsilon}},
+            finding.exhibit = {"ε",
+                               true,
+                               {{"the solver's ε", trace.epsilon}},
                                {{"ε = 1", geometric_series(1, 1, trace.epsilon.size())}}};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding norm_follows_epsilon(std::uint64_t seed) {
@@ -71,7 +80,8 @@ Finding norm_follows_epsilon(std::uint64_t seed) {
   const auto worst = [](const Trace& trace) {
     std::pair<double, std::size_t> rise(-kInfinity, 0);
     for (std::size_t i = 2; i + 1 < trace.epsilon.size(); ++i) {
-      if (trace.epsilon[i + 1] <= 1) rise = std::max(rise, {trace.log_norm[i] - trace.log_norm[i - 1], i + 1});
+      if (trace.epsilon[i + 1] <= 1)
+        rise = std::max(rise, {trace.log_norm[i] - trace.log_norm[i - 1], i + 1});
     }
     return rise;
   };
@@ -85,12 +95,14 @@ Finding norm_follows_epsilon(std::uint64_t seed) {
             const Trace trace(trial);
             const auto [rise, k] = worst(trace);
             finding.note = fmt::format(
-                "The norm grows {:.3g}-fold at k = {}, where the new ε is {:.3g}. It does fall whenever ε does "
+                "The norm grows {:.3g}-fold at k = {}, where the new ε is {:.3g}. It does fall "
+                "whenever ε does "
                 "not grow, since ‖g‖² changes by ξ²(1 + ε′)/(1 + ε) and ξ² < 1.",
                 std::exp(rise), k, trace.epsilon[k]);
             finding.exhibit = {"‖g‖", true, {trace.norms("LEFT")}, {}, k};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding xi_positive(std::uint64_t seed) {
@@ -108,12 +120,18 @@ Finding xi_positive(std::uint64_t seed) {
           [=](const Trial& trial, Finding& finding) {
             const std::vector<double> values = xi(trial);
             const auto least = std::min_element(values.begin(), values.end());
-            finding.note = fmt::format("Here ξ reaches {:.3g}. The argument needs only |ξ| < 1, which holds: see factor-ranges.", *least);
-            finding.exhibit = {"ξ = 1 − 1/α", false, {{"LEFT", values}},
+            finding.note = fmt::format(
+                "Here ξ reaches {:.3g}. The argument needs only |ξ| < 1, which holds: see "
+                "factor-ranges.",
+                *least);
+            finding.exhibit = {"ξ = 1 − 1/α",
+                               false,
+                               {{"LEFT", values}},
                                {{"ξ = 0", geometric_series(0, 1, values.size())}},
                                static_cast<std::size_t>(least - values.begin()) + 1};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding remark_2(std::uint64_t /*seed*/) {
@@ -122,7 +140,9 @@ Finding remark_2(std::uint64_t /*seed*/) {
   // The first component is multiplied by 1 − λ/α, which is below 1 − p at every ε.
   return Proof(region)
       .positive(region.lambda / ExactStep(region, x.e).alpha - region.p)
-      .finding("The first component grows by more than p − 1 at every step, so it never shrinks at p = 2 and diverges above.");
+      .finding(
+          "The first component grows by more than p − 1 at every step, so it never shrinks at p = "
+          "2 and diverges above.");
 }
 
 Finding theorem_3(std::uint64_t /*seed*/) {
@@ -143,16 +163,22 @@ Finding theorem_3(std::uint64_t /*seed*/) {
       .over(below)
       .positive(ExactStep(below, 0).by_newer - 1)
       .positive((alpha - below.lambda) * (alpha - below.lambda) - (alpha - 1) * (alpha - 1))
-      .finding("q < 0 never occurs in case 2. In case 3, u² > 1 at every ε, so ε does not oscillate: it grows at every step, towards ∞.");
+      .finding(
+          "q < 0 never occurs in case 2. In case 3, u² > 1 at every ε, so ε does not oscillate: it "
+          "grows at every step, towards ∞.");
 }
 
 Survey band_survey(std::size_t samples, std::int64_t steps_per_lambda) {
-  return {.samples = samples, .scope = "", .draw = [=](Random& random, std::size_t index) {
-            const double lambda = any_lambda(random, 300);
-            const double p = index % 8 == 0 ? 1.5 : pressing(random, 1.5, 2, 1e-3);
-            const auto steps = 1000 + steps_per_lambda * static_cast<std::int64_t>(lambda);
-            return Trial("left", p, lambda, any_size(random), steps, &random);
-          }, .margin = {}};
+  return {.samples = samples,
+          .scope = "",
+          .draw =
+              [=](Random& random, std::size_t index) {
+                const double lambda = any_lambda(random, 300);
+                const double p = index % 8 == 0 ? 1.5 : pressing(random, 1.5, 2, 1e-3);
+                const auto steps = 1000 + steps_per_lambda * static_cast<std::int64_t>(lambda);
+                return Trial("left", p, lambda, any_size(random), steps, &random);
+              },
+          .margin = {}};
 }
 
 Finding left_monotone(std::uint64_t seed) {
@@ -160,16 +186,18 @@ Finding left_monotone(std::uint64_t seed) {
   survey.scope = "the paper's problem, then 2-D and n-D; margin: the least fall of log‖g‖";
   survey.draw = [others = survey.draw](Random& random, std::size_t index) {
     constexpr std::array kOnGrid{1.6, 1.5, 1.7, 1.8, 1.9, 1.98};
-    return index < kOnGrid.size() ? Trial("left", kOnGrid.at(index), 1e4, 10, 300, nullptr) : others(random, index);
+    return index < kOnGrid.size() ? Trial("left", kOnGrid.at(index), 1e4, 10, 300, nullptr)
+                                  : others(random, index);
   };
   // The first step is the exact line search, and not LEFT's.
   survey.margin = [](const Trial& trial) { return -Trace(trial).largest_rise(2).first; };
   survey.explain = [](const Trial& trial, Finding& finding) {
     const Trace trace(trial);
     const auto [rise, k] = trace.largest_rise(2);
-    finding.note = fmt::format("With n = {} the norm grows {:.2g}-fold at k = {}. Read as monotone after a "
-                               "transient, the claim is left-eventually-monotone.",
-                               trial.problem.a.size(), std::exp(rise), k);
+    finding.note = fmt::format(
+        "With n = {} the norm grows {:.2g}-fold at k = {}. Read as monotone after a "
+        "transient, the claim is left-eventually-monotone.",
+        trial.problem.a.size(), std::exp(rise), k);
     finding.exhibit = {"‖g‖", true, {trace.norms("LEFT", std::max<std::size_t>(60, 2 * k))}, {}, k};
   };
   return survey.run(seed);
@@ -178,7 +206,9 @@ Finding left_monotone(std::uint64_t seed) {
 Finding left_eventually_monotone(std::uint64_t seed) {
   Survey survey = band_survey(400, 40);
   survey.scope = "2-D and n-D, λ up to 300; margin: the least fall of log‖g‖ in the last quarter";
-  survey.margin = [](const Trial& trial) { return -Trace(trial).largest_rise(static_cast<std::size_t>(3 * trial.steps / 4)).first; };
+  survey.margin = [](const Trial& trial) {
+    return -Trace(trial).largest_rise(static_cast<std::size_t>(3 * trial.steps / 4)).first;
+  };
   survey.decisive = [](const Trial&) { return false; };
   return survey.run(seed);
 }
@@ -187,8 +217,10 @@ Finding remark_3_limit(std::uint64_t /*seed*/) {
   // Each gap is an explicit multiple of 1/λ or less.
   const auto [rule, lambda, p, closed] = above_fold();
   return Proof(above_fold())
-      .equal(paper::left_equilibrium(lambda, p) - p / (2 - p), 4 * (p - 1) / ((2 - p) * (lambda * (2 - p) - p)))
-      .equal(paper::q(lambda, p) - 2 * (2 - p), -8 * (p - 1) * (p - 1) * lambda / (p * (lambda - 1) * (lambda - 1)))
+      .equal(paper::left_equilibrium(lambda, p) - p / (2 - p),
+             4 * (p - 1) / ((2 - p) * (lambda * (2 - p) - p)))
+      .equal(paper::q(lambda, p) - 2 * (2 - p),
+             -8 * (p - 1) * (p - 1) * lambda / (p * (lambda - 1) * (lambda - 1)))
       .finding();
 }
 
@@ -196,28 +228,39 @@ Finding remark_3_rate(std::uint64_t seed) {
   const auto larger = [](const Trial& trial) { return trial.with_p(rounded(*trial.p + 0.05)); };
   return Survey{
       .samples = 100,
-      .scope = "2-D, λ from 100 to 200; margin: the rise of log(rate) when p grows by 0.05, less 1e-12",
-      .draw = [](Random& random, std::size_t) { return readable_trial(random, 1.1, 100, 200, 2000); },
+      .scope =
+          "2-D, λ from 100 to 200; margin: the rise of log(rate) when p grows by 0.05, less 1e-12",
+      .draw = [](Random& random,
+                 std::size_t) { return readable_trial(random, 1.1, 100, 200, 2000); },
       .margin =
           [=](const Trial& trial) {
             // Below the band the orbits oscillate, and a fitted rate is too rough to compare.
-            return has_stable_equilibrium(trial) ? Trace(larger(trial)).log_rate() - Trace(trial).log_rate() - 1e-12 : kInfinity;
+            return has_stable_equilibrium(trial)
+                       ? Trace(larger(trial)).log_rate() - Trace(trial).log_rate() - 1e-12
+                       : kInfinity;
           },
-      .decisive = [=](const Trial& trial) { return has_stable_equilibrium(trial) && has_stable_equilibrium(larger(trial)); },
+      .decisive =
+          [=](const Trial& trial) {
+            return has_stable_equilibrium(trial) && has_stable_equilibrium(larger(trial));
+          },
       .explain =
           [=](const Trial& trial, Finding& finding) {
             Trial fast = trial.with_p(1.2);
             fast.digits = 0;
             finding.note = fmt::format(
-                "p = {} and p = {} both have a stable ε*, so both converge at exactly (λ−1)/(λ+1) = {:.6f}: see "
+                "p = {} and p = {} both have a stable ε*, so both converge at exactly (λ−1)/(λ+1) "
+                "= {:.6f}: see "
                 "stable-is-slow. Read as a trend from below 1.5 it is right: p = 1.2 gives {:.6f}.",
-                *trial.p, *larger(trial).p, std::exp(Trace(trial).log_rate()), std::exp(Trace(fast).log_rate()));
+                *trial.p, *larger(trial).p, std::exp(Trace(trial).log_rate()),
+                std::exp(Trace(fast).log_rate()));
             finding.exhibit = {"‖g‖", true, {}};
             for (const Trial& shown : {fast, trial, larger(trial)}) {
-              finding.exhibit->series.push_back(Trace(shown).norms(fmt::format("p = {}", *shown.p), 400));
+              finding.exhibit->series.push_back(
+                  Trace(shown).norms(fmt::format("p = {}", *shown.p), 400));
             }
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding remark_3_bb1(std::uint64_t seed) {
@@ -225,17 +268,30 @@ Finding remark_3_bb1(std::uint64_t seed) {
   return Survey{
       .samples = 100,
       .scope = "2-D; margin: log(rate) − 2·log ξ",
-      .draw = [](Random& random, std::size_t) { return Trial("bb1", {}, rounded(random.log_uniform(100, 1000)), 2, 12, &random); },
-      .margin = [=](const Trial& trial) { return Trace(trial).log_rate() - 2 * std::log(predicted(trial)); },
+      .draw =
+          [](Random& random, std::size_t) {
+            return Trial("bb1", {}, rounded(random.log_uniform(100, 1000)), 2, 10, &random);
+          },
+      .margin =
+          [=](const Trial& trial) {
+            return Trace(trial).log_rate() - 2 * std::log(predicted(trial));
+          },
       .explain =
           [=](const Trial& trial, Finding& finding) {
             const Exhibit::Series norms = Trace(trial).norms("BB1");
-            finding.note = "BB1's ε* = 1 has q = 2, so orbits leave it, and in 2-D the norm falls faster than any "
-                           "fixed rate. The sentence is right for a run started exactly at ε = 1.";
-            finding.exhibit = {"‖g‖", true, {norms},
-                               {{"rate ξ at ε = 1", geometric_series(norms.values[0], predicted(trial), norms.values.size())}}};
+            finding.note =
+                "BB1's ε* = 1 has q = 2, so orbits leave it, and in 2-D the norm falls faster than "
+                "any "
+                "fixed rate. The sentence is right for a run started exactly at ε = 1.";
+            finding.exhibit = {
+                "‖g‖",
+                true,
+                {norms},
+                {{"rate ξ at ε = 1",
+                  geometric_series(norms.values[0], predicted(trial), norms.values.size())}}};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 }  // namespace
@@ -274,7 +330,8 @@ std::vector<Claim> left_claims() {
       {"left-equilibria", "section 3.1",
        "For 1 < p < 2, LEFT has a positive ε* exactly when λ > p/(2−p), with the printed ε* and q.",
        [](std::uint64_t) { return prove_left_equilibria(paper::q<Fraction>); }},
-      {"norm-follows-epsilon", "section 3.1", "LEFT: ‖g[k+1]‖ decreases when ε[k+2] ≤ 1.", norm_follows_epsilon},
+      {"norm-follows-epsilon", "section 3.1", "LEFT: ‖g[k+1]‖ decreases when ε[k+2] ≤ 1.",
+       norm_follows_epsilon},
       {"lemma-1", "Lemma 1", "LEFT: after ε > 1, some later ε is at most 1.", lemma_1},
       {"theorem-2", "Theorem 2", "LEFT converges R-linearly.",
        [](std::uint64_t seed) {
@@ -285,18 +342,26 @@ std::vector<Claim> left_claims() {
       {"xi-positive", "proof of Theorem 2", "LEFT: every ξ lies in (0, 1).", xi_positive},
       {"remark-2", "Remark 2", "In 2-D, LEFT does not converge for p ≥ 2.", remark_2},
       {"theorem-3", "Theorem 3",
-       "LEFT's ε* is stable for 0 < q < 1 and unstable for 1 < q < 2; for λ ≤ p/(2−p), ε = 0 is unstable.", theorem_3},
+       "LEFT's ε* is stable for 0 < q < 1 and unstable for 1 < q < 2; for λ ≤ p/(2−p), ε = 0 is "
+       "unstable.",
+       theorem_3},
       {"left-band", "after Theorem 3", "1.5 ≤ p < 2 and λ > p/(2−p) give 0 < q < 1.",
        [](std::uint64_t) { return prove_left_band(1.5); }},
       {"left-monotone", "abstract and conclusions",
-       "For 1.5 ≤ p < 2, LEFT's norm falls at every step (our strict reading of \"monotonic\").", left_monotone},
+       "For 1.5 ≤ p < 2, LEFT's norm falls at every step (our strict reading of \"monotonic\").",
+       left_monotone},
       {"left-eventually-monotone", "abstract and conclusions",
-       "For 1.5 ≤ p < 2, LEFT's norm falls at every step after a transient (our lenient reading).", left_eventually_monotone},
-      {"remark-3-limit", "Remark 3", "As λ grows, LEFT's ε* tends to p/(2−p) and q to 2(2−p).", remark_3_limit},
+       "For 1.5 ≤ p < 2, LEFT's norm falls at every step after a transient (our lenient reading).",
+       left_eventually_monotone},
+      {"remark-3-limit", "Remark 3", "As λ grows, LEFT's ε* tends to p/(2−p) and q to 2(2−p).",
+       remark_3_limit},
       {"remark-3-rate", "Remark 3",
-       "For large λ, LEFT converges more slowly as p grows (our strict reading: for every increase).", remark_3_rate},
+       "For large λ, LEFT converges more slowly as p grows (our strict reading: for every "
+       "increase).",
+       remark_3_rate},
       {"remark-3-bb1", "Remark 3",
-       "BB1's rate is about ξ at ε* = 1 (our reading: log(rate) is within a factor 2 of log ξ).", remark_3_bb1},
+       "BB1's rate is about ξ at ε* = 1 (our reading: log(rate) is within a factor 2 of log ξ).",
+       remark_3_bb1},
   };
 }
 

@@ -20,7 +20,8 @@ ExactStep::ExactStep(const Region& region, const Fraction& epsilon) {
     return Exprs{values[0], values[1], slopes[4], slopes[5]};
   });
   const auto values = evaluate<Fraction>(linearised, {epsilon, epsilon, region.lambda, region.p});
-  std::tie(alpha, factor, by_older, by_newer) = std::tie(values[0], values[1], values[2], values[3]);
+  std::tie(alpha, factor, by_older, by_newer) =
+      std::tie(values[0], values[1], values[2], values[3]);
 }
 
 Proof& Proof::over(Region region) {
@@ -40,7 +41,8 @@ Proof& Proof::equal(const Fraction& a, const Fraction& b) {
 Proof& Proof::positive(const Fraction& f) {
   ++inequalities_;
   degree_ = std::max(degree_, f.degree());
-  if (f.certain_sign(region_.closed) != 1) seek_counterexample(f, [](int sign) { return sign <= 0; });
+  if (f.certain_sign(region_.closed) != 1)
+    seek_counterexample(f, [](int sign) { return sign <= 0; });
   return *this;
 }
 
@@ -56,9 +58,12 @@ void Proof::seek_counterexample(const Fraction& f, bool (*fails)(int)) {
   open_ = true;
   for (const int reach : {1, 2, 3, 6}) {
     for (int code = 0; code < 81 && !witness_; ++code) {
-      const auto power = [&](int place) { return std::array{0, reach, -reach}.at(static_cast<std::size_t>(code / place % 3)); };
+      const auto power = [&](int place) {
+        return std::array{0, reach, -reach}.at(static_cast<std::size_t>(code / place % 3));
+      };
       const Fraction::Point point{power(1), power(3), power(9), power(27)};
-      if (const std::optional<int> sign = f.sign_at(point); sign && fails(*sign)) refute_at(region_, point);
+      if (const std::optional<int> sign = f.sign_at(point); sign && fails(*sign))
+        refute_at(region_, point);
     }
   }
 }
@@ -66,20 +71,27 @@ void Proof::seek_counterexample(const Fraction& f, bool (*fails)(int)) {
 void Proof::refute_at(const Region& region, const Fraction::Point& point) {
   const double lambda = region.lambda.value_at(point);
   const double p = region.p.value_at(point);
-  witness_ = {region.rule, lambda, p, 2, {},
-              fmt::format("stepdyn equilibria --rule {} --lambda {} --p {}", region.rule, lambda, p)};
+  witness_ = {
+      region.rule,
+      lambda,
+      p,
+      2,
+      {},
+      fmt::format("stepdyn equilibria --rule {} --lambda {} --p {}", region.rule, lambda, p)};
 }
 
 Finding Proof::finding(const std::string& note) const {
   if (witness_) return {Verdict::refuted, "a counterexample in exact arithmetic", "", witness_};
   if (open_) return {Verdict::undecided, "neither a proof nor a counterexample was found"};
   std::vector<std::string> parts;
-  if (identities_ > 0) parts.push_back(fmt::format("{} identit{}", identities_, identities_ == 1 ? "y" : "ies"));
+  if (identities_ > 0)
+    parts.push_back(fmt::format("{} identit{}", identities_, identities_ == 1 ? "y" : "ies"));
   if (inequalities_ > 0) {
     parts.push_back(fmt::format("{} inequalit{} by the signs of all coefficients", inequalities_,
                                 inequalities_ == 1 ? "y" : "ies"));
   }
-  std::string method = fmt::format("exact rational arithmetic, degree at most {}: {}", degree_, join(parts, " and "));
+  std::string method = fmt::format("exact rational arithmetic, degree at most {}: {}", degree_,
+                                   join(parts, " and "));
   if (boxes_ > 0) {
     method += fmt::format("; interval branch and bound, {} box{}", boxes_, boxes_ == 1 ? "" : "es");
   }

@@ -54,8 +54,8 @@ class Proof {
   Proof& positive(const Fraction& f);
   /// The same, but f may be zero on a closed edge or everywhere.
   Proof& non_negative(const Fraction& f);
-  /// f(x) > 0 for lo ≤ x ≤ hi, by interval branch and bound with outward rounding. `where` gives the
-  /// region's point for an x at which it fails.
+  /// f(x) > 0 for lo ≤ x ≤ hi, by interval branch and bound with outward rounding. `where` gives
+  /// the region's point for an x at which it fails.
   Proof& positive_between(const std::function<Expr(const Expr&)>& f, double lo, double hi,
                           const std::function<Region(double)>& where);
 

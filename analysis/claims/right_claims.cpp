@@ -47,7 +47,9 @@ Finding lemma_4(std::uint64_t /*seed*/) {
       .non_negative(v - lowest)
       .positive(highest - v)
       .positive(1 - highest)
-      .finding("It holds for every p > 1, by a different argument from the printed one: |v| is bounded below 1 on ε ≥ 1.");
+      .finding(
+          "It holds for every p > 1, by a different argument from the printed one: |v| is bounded "
+          "below 1 on ε ≥ 1.");
 }
 
 Finding right_stability(std::uint64_t /*seed*/) {
@@ -82,7 +84,7 @@ Finding right_zero_at_edge(std::uint64_t seed) {
       .draw =
           [](Random& random, std::size_t) {
             const double p = rounded(random.uniform(1.1, 1.9));
-            return Trial("right", p, rounded(2 * p - 1), 2, 200, nullptr);
+            return Trial("right", p, rounded(2 * p - 1), 2, 200, &random);
           },
       .margin =
           [](const Trial& trial) {
@@ -96,11 +98,14 @@ Finding right_zero_at_edge(std::uint64_t seed) {
           },
       .explain =
           [](const Trial& trial, Finding& finding) {
-            finding.note = "At λ = 2p − 1, v² < 1 for every ε > 0 (proved), so 0 attracts, though only like 1/k. "
-                           "The claim is right for λ > 2p − 1.";
+            finding.note =
+                "At λ = 2p − 1, v² < 1 for every ε > 0 (proved), so 0 attracts, though only like "
+                "1/k. "
+                "The claim is right for λ > 2p − 1.";
             finding.exhibit = {"ε", true, {{"the solver's ε", Trace(trial).epsilon}}};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding right_never_monotone(std::uint64_t seed) {
@@ -114,14 +119,20 @@ Finding right_never_monotone(std::uint64_t seed) {
           },
       .margin = [](const Trial& trial) { return Trace(trial).largest_rise(1).first; },
       // If ε never grows, neither does the norm, since 0 ≤ η < 1.
-      .decisive = [](const Trial& trial) { return zero_attracts({"right", trial.lambda, *trial.p}); },
+      .decisive =
+          [](const Trial& trial) {
+            return zero_attracts({"right", trial.lambda, *trial.p});
+          },
       .explain =
           [](const Trial& trial, Finding& finding) {
-            finding.note = "Here ε = 0 attracts every start and the norm falls at every step, as the paper's own "
-                           "section 3.2 allows. Read for λ > 2 + √3, the claim is right-threshold.";
+            finding.note =
+                "Here ε = 0 attracts every start and the norm falls at every step, as the paper's "
+                "own "
+                "section 3.2 allows. Read for λ > 2 + √3, the claim is right-threshold.";
             finding.exhibit = {"‖g‖", true, {Trace(trial).norms("RIGHT")}};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 Finding remark_5_rate(std::uint64_t seed) {
@@ -134,24 +145,36 @@ Finding remark_5_rate(std::uint64_t seed) {
             const double p = rounded(random.uniform(1.1, 1.9));
             return Trial("right", p, rounded(random.log_uniform(100, 1000)), 2, 2000, nullptr);
           },
-      .margin = [=](const Trial& trial) { return Trace(trial).log_rate() - 2 * std::log(predicted(trial)); },
+      .margin =
+          [=](const Trial& trial) {
+            return Trace(trial).log_rate() - 2 * std::log(predicted(trial));
+          },
       .explain =
           [=](const Trial& trial, Finding& finding) {
             const FreeVariables x;
             const Region region{"right", 1 + x.a, 1 + x.b};
             const auto& [rule, lambda, p, closed] = region;
-            const bool at_fixed_epsilon =
-                Proof(region).equal(p * lambda / ExactStep(region, x.e).alpha - 1, (lambda - 1) / (lambda * lambda * x.e + 1)).holds();
+            const bool at_fixed_epsilon = Proof(region)
+                                              .equal(p * lambda / ExactStep(region, x.e).alpha - 1,
+                                                     (lambda - 1) / (lambda * lambda * x.e + 1))
+                                              .holds();
             const Trace trace(trial);
             finding.note = fmt::format(
-                "The norm falls by {:.3f} a step, against {:.4f}: orbits keep visiting small ε, where η is far "
+                "The norm falls by {:.3f} a step, against {:.4f}: orbits keep visiting small ε, "
+                "where η is far "
                 "smaller. Read as the limit of η at a fixed ε, the sentence is {}.",
-                std::exp(trace.log_rate()), predicted(trial), at_fixed_epsilon ? "right (proved)" : "not proved either");
+                std::exp(trace.log_rate()), predicted(trial),
+                at_fixed_epsilon ? "right (proved)" : "not proved either");
             const Exhibit::Series norms = trace.norms("RIGHT", 300);
-            finding.exhibit = {"‖g‖", true, {norms},
-                               {{"rate 1 − 1/(pλ)", geometric_series(norms.values[0], predicted(trial), norms.values.size())}}};
+            finding.exhibit = {
+                "‖g‖",
+                true,
+                {norms},
+                {{"rate 1 − 1/(pλ)",
+                  geometric_series(norms.values[0], predicted(trial), norms.values.size())}}};
           },
-  }.run(seed);
+  }
+      .run(seed);
 }
 
 }  // namespace
@@ -168,21 +191,29 @@ Finding prove_right_threshold(const Fraction& threshold) {
 std::vector<Claim> right_claims() {
   return {
       {"right-equilibria", "section 3.2",
-       "For p > 1, RIGHT has a positive ε* exactly when λ > 2p−1, with the printed ε* and γ.", right_equilibria},
+       "For p > 1, RIGHT has a positive ε* exactly when λ > 2p−1, with the printed ε* and γ.",
+       right_equilibria},
       {"lemma-4", "Lemma 4", "RIGHT: after ε > 1, some later ε is at most 1.", lemma_4},
       {"theorem-5", "Theorem 5", "RIGHT converges R-linearly.",
        [](std::uint64_t seed) { return linear_convergence("right", 2).run(seed); }},
       {"remark-4", "Remark 4", "RIGHT converges for every p > 1.",
        [](std::uint64_t seed) { return linear_convergence("right", 20).run(seed); }},
       {"right-stability", "section 3.2",
-       "RIGHT's ε = 0 is linearly stable exactly when λ < 2p−1, and ε* exactly when 0 < γ < ½.", right_stability},
-      {"right-zero-at-edge", "section 3.2", "RIGHT's ε = 0 is unstable for λ ≥ 2p−1, equality included.", right_zero_at_edge},
-      {"right-threshold", "section 3.2", "For λ > 2+√3, RIGHT's ε* is unstable for every p in (1, 2).",
+       "RIGHT's ε = 0 is linearly stable exactly when λ < 2p−1, and ε* exactly when 0 < γ < ½.",
+       right_stability},
+      {"right-zero-at-edge", "section 3.2",
+       "RIGHT's ε = 0 is unstable for λ ≥ 2p−1, equality included.", right_zero_at_edge},
+      {"right-threshold", "section 3.2",
+       "For λ > 2+√3, RIGHT's ε* is unstable for every p in (1, 2).",
        [](std::uint64_t) { return prove_right_threshold(2 + Fraction::root_three()); }},
       {"right-never-monotone", "abstract",
-       "RIGHT \"consistently leads to instability\" (our strict reading: its norm is monotone for no λ).", right_never_monotone},
+       "RIGHT \"consistently leads to instability\" (our strict reading: its norm is monotone for "
+       "no λ).",
+       right_never_monotone},
       {"remark-5-rate", "Remark 5",
-       "RIGHT's rate is about 1 − 1/(pλ) (our reading: the norm's, with its logarithm within a factor 2).", remark_5_rate},
+       "RIGHT's rate is about 1 − 1/(pλ) (our reading: the norm's, with its logarithm within a "
+       "factor 2).",
+       remark_5_rate},
   };
 }
 

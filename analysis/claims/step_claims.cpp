@@ -15,14 +15,15 @@ namespace {
 struct AnyStep : FreeVariables {
   Fraction sine = between(0, 1, b);
   Fraction yy = e * e / (a * (1 - sine * sine));
-  Moments<Fraction> m{a, e, yy, a * yy - e * e};
+  Moments<Fraction> m{a, e, yy, a* yy - e* e};
   Region region{"left", 2, 1 + sine, kB};
 
   [[nodiscard]] Fraction phi(const Fraction& weight, const Fraction& alpha) const {
     return weight * m.ss * alpha * alpha - (2 * weight - 1) * m.sy * alpha + (weight - 1) * m.yy;
   }
   [[nodiscard]] Fraction discriminant(const Fraction& weight) const {
-    return (2 * weight - 1) * (2 * weight - 1) * m.sy * m.sy - 4 * weight * (weight - 1) * m.ss * m.yy;
+    return (2 * weight - 1) * (2 * weight - 1) * m.sy * m.sy -
+           4 * weight * (weight - 1) * m.ss * m.yy;
   }
 };
 
@@ -98,12 +99,16 @@ double margin_within(const Trial& trial, double lo, double hi) {
   return margin;
 }
 
-Survey range_survey(const std::array<std::string, 2>& rules, const std::function<double(const Trial&)>& margin) {
+Survey range_survey(const std::array<std::string, 2>& rules,
+                    const std::function<double(const Trial&)>& margin) {
   return {.samples = 1500,
-          .scope = "2-D and n-D, λ up to 1e8, fixed and adaptive p; margin: relative distance of α from the bounds",
+          .scope =
+              "2-D and n-D, λ up to 1e8, fixed and adaptive p; margin: relative distance of α from "
+              "the bounds",
           .draw =
               [=](Random& random, std::size_t index) {
-                const std::optional<double> p = index % 4 < 2 ? std::optional(pressing(random, 1, 2)) : std::nullopt;
+                const std::optional<double> p =
+                    index % 4 < 2 ? std::optional(pressing(random, 1, 2)) : std::nullopt;
                 const double lambda = any_lambda(random, 1e8);
                 return Trial(rules.at(index % 2), p, lambda, any_size(random), 30, &random);
               },
@@ -120,7 +125,8 @@ Finding property_1(std::uint64_t seed) {
 }
 
 Finding truncation(std::uint64_t seed) {
-  return range_survey({"ml", "mr"}, [](const Trial& t) { return margin_within(t, 1, t.lambda); }).run(seed);
+  return range_survey({"ml", "mr"}, [](const Trial& t) { return margin_within(t, 1, t.lambda); })
+      .run(seed);
 }
 
 Finding factor_ranges(std::uint64_t /*seed*/) {
@@ -143,12 +149,17 @@ Finding factor_ranges(std::uint64_t /*seed*/) {
 std::vector<Claim> step_claims() {
   return {
       {"double-roots", "section 2",
-       "For 0 < θ < π/2, the discriminant of φ is 0 at m₁ and m₂, and the roots there are αᴸ and αᴿ.", double_roots},
+       "For 0 < θ < π/2, the discriminant of φ is 0 at m₁ and m₂, and the roots there are αᴸ and "
+       "αᴿ.",
+       double_roots},
       {"ordering", "section 2", "αᴸ ≤ BB1 ≤ BB2 ≤ αᴿ, and αᴸ·αᴿ = BB1·BB2.", ordering},
-      {"pbb-range", "section 1", "For 0 < θ < π/2 and 0 < m ≤ 1, PBB lies in [BB1, BB2) and falls as m grows.", pbb_range},
+      {"pbb-range", "section 1",
+       "For 0 < θ < π/2 and 0 < m ≤ 1, PBB lies in [BB1, BB2) and falls as m grows.", pbb_range},
       {"property-1", "Property 1", "αᴸ lies in (λₙ/2, λ₁] and αᴿ in [λₙ, 2λ₁).", property_1},
-      {"recurrence", "sections 3.1 and 3.2", "In 2-D, the solver's ε follows F for LEFT and G for RIGHT.", recurrence},
-      {"factor-ranges", "section 4", "In 2-D, ξ lies in (−1, 1 − 1/λ] and η in [0, 1 − 1/(2λ)).", factor_ranges},
+      {"recurrence", "sections 3.1 and 3.2",
+       "In 2-D, the solver's ε follows F for LEFT and G for RIGHT.", recurrence},
+      {"factor-ranges", "section 4", "In 2-D, ξ lies in (−1, 1 − 1/λ] and η in [0, 1 − 1/(2λ)).",
+       factor_ranges},
       {"truncation", "section 4", "ML and MR stay within the spectrum.", truncation},
   };
 }

@@ -9,6 +9,7 @@
 #include "crosscheck/trace.hpp"
 #include "numbers/special.hpp"
 #include "rules/parameters.hpp"
+#include "solver/operator_data.hpp"
 #include "solver/runs.hpp"
 
 namespace stepdyn::detail {
@@ -31,7 +32,12 @@ Problem trial_problem(double lambda, std::size_t n, Random* random) {
   }
   Problem problem(matrix);
   problem.solution.assign(n, 0);
-  for (double& x : problem.x0) x = random != nullptr ? rounded(random->log_uniform(1e-3, 1e3)) : -1;
+  // From further out, the exact first step would round one component of the gradient to zero.
+  for (std::size_t i = 0; i < n; ++i) {
+    problem.x0[i] = random != nullptr
+                        ? rounded(random->log_uniform(1e-2, 1e2) / matrix.data().diagonal[i])
+                        : -1;
+  }
   return problem;
 }
 
@@ -80,7 +86,8 @@ std::pair<double, std::size_t> Trace::largest_rise(std::size_t first) const {
 
 Exhibit::Series Trace::norms(const std::string& label, std::size_t most) const {
   Exhibit::Series series{label, {}};
-  for (std::size_t i = 0; i < std::min(most, log_norm.size()); ++i) series.values.push_back(std::exp(log_norm[i]));
+  for (std::size_t i = 0; i < std::min(most, log_norm.size()); ++i)
+    series.values.push_back(std::exp(log_norm[i]));
   return series;
 }
 
@@ -108,36 +115,43 @@ Finding Survey::run(std::uint64_t seed) const {
     }
     finding.verdict = Verdict::refuted;
     finding.margin = slack;
-    finding.method = fmt::format("a counterexample at sample {} of a seeded search, confirmed with {} digits{}",
-                                 index + 1, kConfirmingDigits, decisive ? " and shown to last" : "");
-    finding.witness = {trial.rule.name(), trial.lambda, trial.p, trial.problem.a.size(), trial.problem.x0,
-                       solve_command(trial.problem, trial.rule, trial.steps)};
+    finding.method =
+        fmt::format("a counterexample at sample {} of a seeded search, confirmed with {} digits{}",
+                    index + 1, kConfirmingDigits, decisive ? " and shown to last" : "");
+    finding.witness = {trial.rule.name(), trial.lambda,
+                       trial.p,           trial.problem.a.size(),
+                       trial.problem.x0,  solve_command(trial.problem, trial.rule, trial.steps)};
     if (explain) explain(trial, finding);
     return finding;
   }
-  finding.method = fmt::format("{} in {} seeded samples ({}); tightest margin {:.2g}",
-                               finding.verdict == Verdict::supported ? "no counterexample" : "an inconclusive trace",
-                               finding.samples, scope, *finding.margin);
+  finding.method = fmt::format(
+      "{} in {} seeded samples ({}); tightest margin {:.2g}",
+      finding.verdict == Verdict::supported ? "no counterexample" : "an inconclusive trace",
+      finding.samples, scope, *finding.margin);
   return finding;
 }
 
 Survey linear_convergence(const std::string& rule, double highest_p) {
   return {
       .samples = 600,
-      .scope = fmt::format("2-D and n-D, λ up to 1000, p up to {} and adaptive; margin 1 − r of the fitted bound C·rᵏ", highest_p),
+      .scope = fmt::format("2-D and n-D, λ up to 1000, p up to {} and adaptive; margin 1 − r of "
+                           "the fitted bound C·rᵏ",
+                           highest_p),
       .draw =
           [=](Random& random, std::size_t index) {
             const double lambda = any_lambda(random, 1e3);
             const double p = pressing(random, 1, highest_p, 1e-4);
             const auto steps = static_cast<std::int64_t>(1000 + 10 * lambda * p);
-            return Trial(rule, index % 4 == 3 ? std::nullopt : std::optional(p), lambda, any_size(random), steps, &random);
+            return Trial(rule, index % 4 == 3 ? std::nullopt : std::optional(p), lambda,
+                         any_size(random), steps, &random);
           },
       .margin = [](const Trial& trial) { return -std::expm1(Trace(trial).log_rate()); },
       .decisive =
           [](const Trial& trial) {
             // Growth by 10¹⁰⁰ is taken as divergence, as the solver takes it.
             const Trace trace(trial);
-            return trace.log_norm.back() - trace.log_norm.front() > std::log(SolveOptions().divergence);
+            return trace.log_norm.back() - trace.log_norm.front() >
+                   std::log(SolveOptions().divergence);
           },
   };
 }
@@ -148,7 +162,9 @@ double pressing(Random& random, double lo, double hi, double closest) {
   return where == 0 ? lo + gap : where == 1 ? hi - gap : random.uniform(lo, hi);
 }
 
-double any_lambda(Random& random, double highest) { return std::exp(pressing(random, 0, std::log(highest), 1e-5)); }
+double any_lambda(Random& random, double highest) {
+  return std::exp(pressing(random, 0, std::log(highest), 1e-5));
+}
 
 std::size_t any_size(Random& random) { return random.below(2) == 0 ? 2 : 3 + random.below(28); }
 

@@ -12,8 +12,8 @@ namespace stepdyn::detail {
 struct Trial {
   /// Without a value, p is 1 + sin θ if the rule has one. A null `random` gives the paper's own
   /// problem: a geometric spectrum, from an error of −1 in every component.
-  Trial(const std::string& rule_name, std::optional<double> p_value, double condition, std::size_t n,
-        std::int64_t length, Random* random);
+  Trial(const std::string& rule_name, std::optional<double> p_value, double condition,
+        std::size_t n, std::int64_t length, Random* random);
 
   [[nodiscard]] Trial with_p(double other) const;
 
@@ -60,7 +60,8 @@ struct Survey {
 /// r < 1 is fitted to each trace.
 Survey linear_convergence(const std::string& rule, double highest_p);
 
-/// In (lo, hi), within a hundredth of an edge half of the time, and as near as `closest` of the width.
+/// In (lo, hi), within a hundredth of an edge half of the time, and as near as `closest` of the
+/// width.
 double pressing(Random& random, double lo, double hi, double closest = 1e-6);
 /// λ from just above 1 to `highest`.
 double any_lambda(Random& random, double highest);

@@ -40,7 +40,8 @@ CostTable Comparison::costs(std::size_t tolerance,
     std::vector<double>& row = table.costs.emplace_back();
     for (std::size_t contender = 0; contender < labels.size(); ++contender) {
       const auto [iterations, status] = outcome(i, contender, tolerance);
-      row.push_back(status == Status::converged ? static_cast<double>(iterations) : detail::kInfinity);
+      row.push_back(status == Status::converged ? static_cast<double>(iterations)
+                                                : detail::kInfinity);
     }
   }
   return table;
@@ -67,15 +68,18 @@ Comparison compare(const std::vector<Contender>& contenders, std::vector<Instanc
 
   const Run settings{options, tolerances};
   const std::size_t count = contenders.size();
-  result.outcomes = gather<Outcome>(result.instances.size() * count, execution, [&](std::size_t job) {
-    const Problem problem = result.instances[job / count].make();
-    const std::optional<Rule>& rule = contenders[job % count].rule;
-    const RunResult ran =
-        rule ? run_solver(problem, *rule, settings) : run_conjugate_gradients(problem, settings);
-    std::vector<Outcome> outcomes(tolerances.size(), {ran.solution.iterations, ran.solution.status});
-    for (std::size_t i = 0; i < ran.reached.size(); ++i) outcomes[i] = {ran.reached[i], Status::converged};
-    return outcomes;
-  });
+  result.outcomes =
+      gather<Outcome>(result.instances.size() * count, execution, [&](std::size_t job) {
+        const Problem problem = result.instances[job / count].make();
+        const std::optional<Rule>& rule = contenders[job % count].rule;
+        const RunResult ran = rule ? run_solver(problem, *rule, settings)
+                                   : run_conjugate_gradients(problem, settings);
+        std::vector<Outcome> outcomes(tolerances.size(),
+                                      {ran.solution.iterations, ran.solution.status});
+        for (std::size_t i = 0; i < ran.reached.size(); ++i)
+          outcomes[i] = {ran.reached[i], Status::converged};
+        return outcomes;
+      });
   return result;
 }
 

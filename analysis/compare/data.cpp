@@ -20,8 +20,11 @@ void write_outcomes(const std::filesystem::path& path, const Comparison& compari
     for (std::size_t tolerance = 0; tolerance < comparison.tolerances.size(); ++tolerance) {
       for (std::size_t rule = 0; rule < comparison.labels.size(); ++rule) {
         const auto [iterations, status] = comparison.outcome(i, rule, tolerance);
-        csv.text(instance.family).integer(static_cast<std::int64_t>(instance.n)).number(instance.kappa);
-        csv.integer(static_cast<std::int64_t>(instance.run)).number(comparison.tolerances[tolerance]);
+        csv.text(instance.family)
+            .integer(static_cast<std::int64_t>(instance.n))
+            .number(instance.kappa);
+        csv.integer(static_cast<std::int64_t>(instance.run))
+            .number(comparison.tolerances[tolerance]);
         csv.text(comparison.labels[rule]).integer(iterations).word(name(status)).end_row();
       }
     }
@@ -29,13 +32,16 @@ void write_outcomes(const std::filesystem::path& path, const Comparison& compari
   csv.close();
 }
 
-void write_costs(const std::filesystem::path& path, const CostTable& table, const std::vector<std::string>& problems) {
+void write_costs(const std::filesystem::path& path, const CostTable& table,
+                 const std::vector<std::string>& problems) {
   CsvWriter csv = open(path);
   for (std::size_t i = 0; i < problems.size(); ++i) {
     for (std::size_t solver = 0; solver < table.solvers.size(); ++solver) {
       const double cost = table.costs[i][solver];
       csv.text(problems[i]).word("").word("").word("").word("").text(table.solvers[solver]);
-      (std::isfinite(cost) ? csv.number(cost).word(name(Status::converged)) : csv.word("").word("failed")).end_row();
+      (std::isfinite(cost) ? csv.number(cost).word(name(Status::converged))
+                           : csv.word("").word("failed"))
+          .end_row();
     }
   }
   csv.close();

@@ -24,13 +24,15 @@ Instance make_instance(const Source& source, const Vectors& vectors, std::size_t
                        std::uint64_t seed) {
   const auto make = [=] {
     std::uint64_t family = 0;
-    for (const char c : source.matrix ? "" : source.family) family = 131 * family + static_cast<unsigned char>(c);
+    for (const char c : source.matrix ? "" : source.family)
+      family = 131 * family + static_cast<unsigned char>(c);
     const double kappa = source.kappa.value_or(1);
     const auto stream = [&](std::uint64_t part) {
       return Random{seed, family, source.n, std::bit_cast<std::uint64_t>(kappa), run, part};
     };
-    Problem problem(source.matrix ? *source.matrix
-                                  : test_matrix(source.family, source.n, kappa, stream(0).below(1ULL << 62U)));
+    Problem problem(
+        source.matrix ? *source.matrix
+                      : test_matrix(source.family, source.n, kappa, stream(0).below(1ULL << 62U)));
     problem.x0 = vectors.x0.make(source.n, stream(1));
     (vectors.is_rhs ? problem.rhs : problem.solution) = vectors.target.make(source.n, stream(2));
     return problem;

@@ -30,7 +30,8 @@ Estimate bootstrap(const std::vector<double>& sample, std::uint64_t seed) {
   detail::Random random{seed};
   std::vector<double> means(kResamples);
   for (double& resampled : means) {
-    for (std::size_t i = 0; i < sample.size(); ++i) resampled += sample[random.below(sample.size())];
+    for (std::size_t i = 0; i < sample.size(); ++i)
+      resampled += sample[random.below(sample.size())];
     resampled /= size;
   }
   std::sort(means.begin(), means.end());
@@ -48,7 +49,8 @@ bool has_logarithm(double cost) { return cost > 0 && solves(cost); }
 void check(const CostTable& table) {
   if (table.costs.empty()) throw InputError("the cost table has no problems");
   for (const std::vector<double>& row : table.costs) {
-    if (row.size() != table.solvers.size()) throw InputError("a row of the cost table has the wrong length");
+    if (row.size() != table.solvers.size())
+      throw InputError("a row of the cost table has the wrong length");
     if (std::any_of(row.begin(), row.end(), [](double cost) { return cost < 0; })) {
       throw InputError("a cost cannot be negative");
     }
@@ -78,7 +80,8 @@ std::vector<Profile> profiles(const CostTable& table, std::uint64_t seed) {
   return result;
 }
 
-Pairing pair_off(const CostTable& table, std::size_t first, std::size_t second, std::uint64_t seed) {
+Pairing pair_off(const CostTable& table, std::size_t first, std::size_t second,
+                 std::uint64_t seed) {
   check(table);
   std::vector<double> logs, differences;
   for (const std::vector<double>& row : table.costs) {
@@ -88,17 +91,19 @@ Pairing pair_off(const CostTable& table, std::size_t first, std::size_t second, 
     if (has_logarithm(a) && has_logarithm(b)) logs.push_back(std::log(a) - std::log(b));
   }
   Pairing result{geometric_mean(logs, seed), bootstrap(differences, seed), 0};
-  // With fewer problems than this, even winning them all happens by chance more than 5% of the time.
+  // With fewer problems than this, even winning them all happens by chance more than 5% of the
+  // time.
   constexpr std::size_t kFewest = 6;
   const Estimate& cost = result.cost_ratio;
   const Estimate& share = result.solved_difference;
   const int by_cost = logs.size() < kFewest ? 0 : cost.high < 1 ? 1 : cost.low > 1 ? -1 : 0;
-  const int by_share = differences.size() < kFewest ? 0 : share.low > 0 ? 1 : share.high < 0 ? -1 : 0;
-  if (by_cost != 0) {
-    result.better = by_cost * share.value >= 0 ? by_cost : 0;
-  } else {
-    result.better = by_share;
-  }
+  const int by_share = differences.size() < kFewest ? 0
+                       : share.low > 0              ? 1
+                       : share.high < 0             ? -1
+                                                    : 0;
+  // Being cheaper on the problems that both solve does not make up for solving clearly fewer.
+  const bool solves_fewer = by_share == -by_cost || by_cost * share.value < -0.05;
+  result.better = by_cost == 0 ? by_share : solves_fewer ? 0 : by_cost;
   return result;
 }
 

@@ -35,14 +35,16 @@ Prediction predict(const Map& map, const std::vector<double>& point,
   for (const auto& [state, spectrum] : found) {
     double radius = spectrum.radius;
     if (is_stable(spectrum.stability)) {
-      std::vector<double> inputs(map.dimension(), std::clamp(state[0], kSmallestRatio, kLargestRatio));
+      std::vector<double> inputs(map.dimension(),
+                                 std::clamp(state[0], kSmallestRatio, kLargestRatio));
       inputs.insert(inputs.end(), point.begin(), point.end());
       const double alpha = evaluate(map.code().alpha, inputs)[0];
       const double survivor = state[0] == kInfinity ? lambda : 1;
       prediction.attractors.push_back({state[0], std::abs(1 - survivor / alpha)});
       // Each inner eigenvalue adds a multiplier of its own.
       for (std::size_t i = 1; i + 1 < options.n; ++i) {
-        radius = std::max(radius, std::pow((alpha - matrix.data().diagonal[i]) / (alpha - survivor), 2));
+        radius =
+            std::max(radius, std::pow((alpha - matrix.data().diagonal[i]) / (alpha - survivor), 2));
       }
     }
     if (std::abs(std::log(radius)) * static_cast<double>(options.steps) < kDecisiveDecay) {
@@ -56,12 +58,14 @@ Prediction predict(const Map& map, const std::vector<double>& point,
 
 bool bears_out(const TraceReading& trace, const Prediction& prediction) {
   if (prediction.attractors.empty()) return !has_limit(trace.observed);
-  return std::any_of(prediction.attractors.begin(), prediction.attractors.end(), [&](const Attractor& a) {
-    // A rate of zero means a step that kills the last component.
-    if (trace.observed == Observed::terminates) return a.rate < 1e-10;
-    const bool same_limit = trace.epsilon == a.epsilon || std::abs(trace.epsilon / a.epsilon - 1) < 1e-5;
-    return same_limit && std::abs(trace.rate / a.rate - 1) < 1e-6;
-  });
+  return std::any_of(
+      prediction.attractors.begin(), prediction.attractors.end(), [&](const Attractor& a) {
+        // A rate of zero means a step that kills the last component.
+        if (trace.observed == Observed::terminates) return a.rate < 1e-10;
+        const bool same_limit =
+            trace.epsilon == a.epsilon || std::abs(trace.epsilon / a.epsilon - 1) < 1e-5;
+        return same_limit && std::abs(trace.rate / a.rate - 1) < 1e-6;
+      });
 }
 
 Rule rule_at(const Map& map, Rule rule, const std::vector<double>& point) {
@@ -112,17 +116,19 @@ std::vector<CheckedCell> crosscheck_with(const Map& map, const Rule& rule, const
   if (options.starts < 1) throw InputError("the cross-check needs at least 1 start");
   const auto finder = make_finder(map, 1, Finder::Effort::sweep);
   const std::size_t per_job = std::clamp<std::size_t>(grid.size() / 128, 1, 8);
-  return gather<CheckedCell>((grid.size() + per_job - 1) / per_job, execution, [&](std::size_t job) {
-    const std::size_t first = job * per_job;
-    Points points = grid.block(first, first + per_job);
-    FixedPoints found;
-    finder->find(points, found);
-    std::vector<CheckedCell> cells;
-    for (std::size_t lane = 0; lane < points.count; ++lane) {
-      cells.push_back(check_cell(map, rule, points.at(lane), found[lane], options, first + lane));
-    }
-    return cells;
-  });
+  return gather<CheckedCell>(
+      (grid.size() + per_job - 1) / per_job, execution, [&](std::size_t job) {
+        const std::size_t first = job * per_job;
+        Points points = grid.block(first, first + per_job);
+        FixedPoints found;
+        finder->find(points, found);
+        std::vector<CheckedCell> cells;
+        for (std::size_t lane = 0; lane < points.count; ++lane) {
+          cells.push_back(
+              check_cell(map, rule, points.at(lane), found[lane], options, first + lane));
+        }
+        return cells;
+      });
 }
 
 std::string command_for(const Map& map, const Grid& grid, const CrosscheckOptions& options,

@@ -26,7 +26,8 @@ class Watcher {
       // be swamped by the swings at its two ends.
       const double log_norm = row.log_gradient_norm();
       if (spread_ == 0) origin_ = log_norm;
-      const double k = static_cast<double>(steps_ / 2) / 2 - static_cast<double>(left);  // NOLINT(bugprone-integer-division)
+      const double k = static_cast<double>(steps_ / 2) / 2 -
+                       static_cast<double>(left);  // NOLINT(bugprone-integer-division)
       moment_ += k * (log_norm - origin_);
       spread_ += k * k;
       if (left == steps_ / 10) at_window_ = log_norm;
@@ -45,14 +46,17 @@ class Watcher {
   [[nodiscard]] TraceReading reading() const {
     constexpr double kSettled = 1e-6;
     constexpr double kFar = 1e12;
-    const double steady_rate = std::exp((at_end_ - at_window_) / std::floor(static_cast<double>(steps_) / 10));
+    const double steady_rate =
+        std::exp((at_end_ - at_window_) / std::floor(static_cast<double>(steps_) / 10));
     // All that is left of the gradient is the rounding of a step that should have killed it.
     if (steady_rate < 1e-10) return {Observed::terminates, kMissing, 0, true};
     if (highest_ - lowest_ < kSettled * lowest_ && lowest_ < kInfinity) {
       return {Observed::settles, last_, steady_rate, monotone_};
     }
-    if (always_up_ && last_ > kFar) return {Observed::tends_to_infinity, kInfinity, steady_rate, monotone_};
-    if (always_down_ && last_ < 1 / kFar) return {Observed::tends_to_zero, 0, steady_rate, monotone_};
+    if (always_up_ && last_ > kFar)
+      return {Observed::tends_to_infinity, kInfinity, steady_rate, monotone_};
+    if (always_down_ && last_ < 1 / kFar)
+      return {Observed::tends_to_zero, 0, steady_rate, monotone_};
     return {Observed::unsettled, kMissing, std::exp(moment_ / spread_), monotone_};
   }
 
@@ -96,8 +100,9 @@ std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t
       : n == 2 ? fmt::format("--lambda {}", eigenvalues[0])
                : fmt::format("--problem geometric --n {} --kappa {}", n, eigenvalues[0]);
   const bool uniform = std::equal(problem.x0.begin() + 1, problem.x0.end(), problem.x0.begin());
-  return fmt::format("stepdyn solve {} {} --x0={} --xstar 0 --tol 0 --max-iter {}", rule_flags(rule),
-                     matrix, fmt::join(std::span(problem.x0).first(uniform ? 1 : n), ","), steps);
+  return fmt::format("stepdyn solve {} {} --x0={} --xstar 0 --tol 0 --max-iter {}",
+                     rule_flags(rule), matrix,
+                     fmt::join(std::span(problem.x0).first(uniform ? 1 : n), ","), steps);
 }
 
 }  // namespace stepdyn::detail

@@ -16,8 +16,8 @@ struct TraceReading {
 /// Runs the solver for `steps` steps and reads its trace.
 TraceReading read_trace(const Problem& problem, const Rule& rule, std::int64_t steps);
 
-/// The problem of one cell and start. Its minimiser is 0, and x0 has three digits, so that a command
-/// can repeat it.
+/// The problem of one cell and start. Its minimiser is 0, and x0 has three digits, so that a
+/// command can repeat it.
 Problem checked_problem(double lambda, const CrosscheckOptions& options, std::size_t cell,
                         std::size_t start);
 

@@ -41,7 +41,8 @@ class NewtonSearch final : public Finder {
   NewtonSearch(const Map& map, std::size_t period, Effort effort, Isa isa)
       : map_(map), n_(map.dimension()), period_(period), kernels_(kernels(isa)) {
     const Program repeated = iterate(map.code(), period);
-    jacobian_ = trace(repeated.inputs(), [&](const Exprs& in) { return repeated.jacobian(in, n_); });
+    jacobian_ =
+        trace(repeated.inputs(), [&](const Exprs& in) { return repeated.jacobian(in, n_); });
     for (const Variable& v : map.variables()) width_ = std::max(width_, v.hi - v.lo);
     newton_ = {trace(repeated.inputs(), [&](const Exprs& in) { return newton(repeated, in); }), n_};
     step_ = {map.code().step, n_};
@@ -100,12 +101,11 @@ class NewtonSearch final : public Finder {
     const Exprs matrix = jacobian_(in);
     std::vector<Exprs> rows(n_);
     Expr residual = 0;
-    
+
     for (std::size_t i = 0; i < n_; ++i) {
       for (std::size_t j = 0; j < n_; ++j) rows[i].push_back(matrix[i * n_ + j] - (i == j ? 1 : 0));
       rows[i].push_back(in[i] - image[i]);
       residual = residual + abs(rows[i].back());
-      
     }
     Exprs next = solve_symbolically(rows);
     const Expr length = sum_of_magnitudes(next);
@@ -129,7 +129,8 @@ class NewtonSearch final : public Finder {
       const double centre = std::clamp(0.0, lo, hi);
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
         // Half of the starts crowd towards the origin, by up to a factor 256.
-        const double shrink = lane % 2 == 0 ? 1 : std::ldexp(1, -1 - static_cast<int>(lane / 2 % 8));
+        const double shrink =
+            lane % 2 == 0 ? 1 : std::ldexp(1, -1 - static_cast<int>(lane / 2 % 8));
         step.input(i)[lane] = centre + shrink * (lo + (hi - lo) * starts_[block][i][lane] - centre);
       }
       step.input(i)[0] = map_.rule() ? std::log(v.start) : v.start;

@@ -72,9 +72,9 @@ Exprs constant_state(const Expr& value, std::size_t count, std::span<const Expr>
 Program iterate(const MapCode& code, std::size_t period) {
   constexpr std::size_t kMostOperations = 1'000'000;
   if (period > 1 && code.linearised.code().size() * period > kMostOperations) {
-    throw InputError(fmt::format(
-        "{} steps of this map and its Jacobian are past the limit of {} operations", period,
-        kMostOperations));
+    throw InputError(
+        fmt::format("{} steps of this map and its Jacobian are past the limit of {} operations",
+                    period, kMostOperations));
   }
   return trace(code.inputs(), [&](const Exprs& in) {
     Exprs state(in.begin(), in.begin() + static_cast<std::ptrdiff_t>(code.dimension));

@@ -29,7 +29,8 @@ double mismatch(const Evidence& e, std::size_t period, double enough = kInfinity
     for (std::size_t v = 0; v < tail.variables; ++v) {
       const double a = tail.back(k, v);
       const double b = tail.back(k + period, v);
-      if (a != b) worst = std::max(worst, std::abs(a - b) / (tail.ratios ? std::min(a, b) : e.scale));
+      if (a != b)
+        worst = std::max(worst, std::abs(a - b) / (tail.ratios ? std::min(a, b) : e.scale));
     }
   }
   return worst;
@@ -53,7 +54,8 @@ std::size_t find_period(const Evidence& e) {
     if (gap > kNear) continue;
     // Contraction by a factor c each period leaves gap/(1 − c) still to go.
     const double contraction = -std::expm1(e.exponent * static_cast<double>(period));
-    const bool contracts = e.exponent * static_cast<double>(e.duration.steps) < -2 && e.growth[3] < 0;
+    const bool contracts =
+        e.exponent * static_cast<double>(e.duration.steps) < -2 && e.growth[3] < 0;
     const double remaining = contracts ? gap / contraction : gap <= kRepeats ? gap : kInfinity;
     if (remaining > kNear) continue;
     // A slow spiral into a shorter cycle also nearly repeats. Its points must stand clear of that.
@@ -68,7 +70,8 @@ std::size_t find_period(const Evidence& e) {
   return 0;
 }
 
-/// Whether the orbit moves on so little from some cycle that the measured steps never take it round.
+/// Whether the orbit moves on so little from some cycle that the measured steps never take it
+/// round.
 bool lingers(const Evidence& e, double range) {
   constexpr double kShortPeriod = 16;
   for (std::size_t period = 1; period <= longest_period(e.tail); ++period) {
@@ -88,7 +91,8 @@ Behaviour judge_aperiodic(const Evidence& e) {
   const Extent whole = hull(e.extents);
   for (std::size_t v = 0; v < e.tail.variables; ++v) {
     range += whole.highest[v] - whole.lowest[v];
-    drift += std::abs(late.highest[v] - early.highest[v]) + std::abs(late.lowest[v] - early.lowest[v]);
+    drift +=
+        std::abs(late.highest[v] - early.highest[v]) + std::abs(late.lowest[v] - early.lowest[v]);
   }
   const auto steps = static_cast<double>(e.duration.steps);
   const double stretch = e.exponent * steps;

@@ -23,8 +23,8 @@ constexpr double kVanished = 1e-15;
 
 void check(const Duration& duration);
 
-/// The weight at a fraction t of the measured steps. It fades the two ends out smoothly, so averages
-/// over periodic and quasiperiodic orbits converge faster than any power of their length.
+/// The weight at a fraction t of the measured steps. It fades the two ends out smoothly, so
+/// averages over periodic and quasiperiodic orbits converge faster than any power of their length.
 inline double birkhoff_weight(double t) { return std::exp(-1 / (t * (1 - t))) + 1e-300; }
 
 /// The last states of an orbit, as a view into other storage.

@@ -18,7 +18,8 @@ namespace {
 class Frame {
  public:
   explicit Frame(std::size_t n) : n_(static_cast<Eigen::Index>(n)), frame_(n_, n_) {
-    for (Eigen::Index i = 0; i < frame_.size(); ++i) frame_(i) = std::cos(static_cast<double>(i * i));
+    for (Eigen::Index i = 0; i < frame_.size(); ++i)
+      frame_(i) = std::cos(static_cast<double>(i * i));
     frame_ = Eigen::HouseholderQR<Matrix>(frame_).householderQ();
   }
 
@@ -88,7 +89,7 @@ class Recorder {
       extent.lowest.fill(kInfinity);
       extent.highest.fill(-kInfinity);
     }
-    
+
     tail_ = start;
   }
 
@@ -113,7 +114,6 @@ class Recorder {
       const double value = walker.state[first_ + v];
       extent.lowest[v] = std::min(extent.lowest[v], value);
       extent.highest[v] = std::max(extent.highest[v], value);
-      
     }
     if (walker.state.size() > 1 && plane.size() < kMostPlanePoints) {
       plane.emplace_back(walker.state[0], walker.state[1]);
@@ -121,7 +121,8 @@ class Recorder {
   }
 
   void finish() {
-    evidence.tail = {&tail_[tail_.size() - width_], tail_.size() / width_, width_, width_, 1, false};
+    evidence.tail = {
+        &tail_[tail_.size() - width_], tail_.size() / width_, width_, width_, 1, false};
     evidence.exponent = exponent(0);
   }
 
@@ -133,12 +134,10 @@ class Recorder {
   double rises = 0;
 
  private:
-  
-
   /// The part of the state that is recorded: all of a system's, and the newest entry of an ε map's.
   std::size_t first_;
   std::size_t width_;
-  
+
   std::vector<double> tail_;
   State exponents_{};
   double weight_ = 0;

@@ -63,8 +63,8 @@ class RatioWalker final : public Walker, Digits {
     T change = 2 * log(abs(high / low));
     if (isfinite(change) && abs(change) > kWildest) {
       // Outwards, this is a superstable end. Inwards, the swings are growing without bound.
-      const bool outwards = std::all_of(logs_.begin(), logs_.end(),
-                                        [&](const T& past) { return past * change > 0; });
+      const bool outwards =
+          std::all_of(logs_.begin(), logs_.end(), [&](const T& past) { return past * change > 0; });
       if (!outwards) return Behaviour::unbounded;
       change *= kInfinity;
     }
@@ -73,11 +73,12 @@ class RatioWalker final : public Walker, Digits {
     log_factor = static_cast<double>(change);
     if (with_jacobian) {
       log_low_factor = static_cast<double>(log(abs(low / value)));
-      const Moments<T> g = model_moments(lambda_, components_[2 * n_ - 2].value(),
-                                         components_[2 * n_ - 1].value());
+      const Moments<T> g =
+          model_moments(lambda_, components_[2 * n_ - 2].value(), components_[2 * n_ - 1].value());
       rose = g.yy > (2 + 16 * NumberTraits<T>::rounding()) * value * g.sy;
       for (std::size_t i = 0; i < n_; ++i) {
-        const auto entry = static_cast<double>(2 * (lambda_ - 1) * rule[1 + i].value() / (high * low));
+        const auto entry =
+            static_cast<double>(2 * (lambda_ - 1) * rule[1 + i].value() / (high * low));
         jacobian[(n_ - 1) * n_ + i] = (std::isfinite(entry) ? entry : 0) + (i + 1 == n_ ? 1 : 0);
       }
     }

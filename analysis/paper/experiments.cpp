@@ -67,9 +67,12 @@ std::vector<NormTrace> norm_traces(int figure) {
   return traces;
 }
 
-Comparison run_experiment(int figure, std::size_t runs, std::uint64_t seed, const Execution& execution) {
+Comparison run_experiment(int figure, std::size_t runs, std::uint64_t seed,
+                          const Execution& execution) {
   using Sizes = std::vector<std::size_t>;
-  const Sizes sizes = figure == 6 ? Sizes{10, 50, 100} : figure == 7 ? Sizes{500, 1000, 2000, 5000} : Sizes{1000};
+  const Sizes sizes = figure == 6   ? Sizes{10, 50, 100}
+                      : figure == 7 ? Sizes{500, 1000, 2000, 5000}
+                                    : Sizes{1000};
   std::vector<std::string> families{figure == 9 ? "two-point" : "geometric"};
   if (figure == 8) families = {"p1", "p2", "p3", "p4", "p5", "p6", "p7"};
   std::vector<double> kappas{1e3, 1e4, 1e5, 1e6};
@@ -92,7 +95,8 @@ Comparison run_experiment(int figure, std::size_t runs, std::uint64_t seed, cons
 
 CostTable costs_at(const Comparison& comparison, std::size_t n, double tolerance) {
   const auto& all = comparison.tolerances;
-  const auto index = static_cast<std::size_t>(std::find(all.begin(), all.end(), tolerance) - all.begin());
+  const auto index =
+      static_cast<std::size_t>(std::find(all.begin(), all.end(), tolerance) - all.begin());
   return comparison.costs(index, [n](const Instance& instance) { return instance.n == n; });
 }
 

@@ -42,7 +42,8 @@ struct ProfilePanel {
 };
 
 /// The runs behind one of figures 6 to 9.
-Comparison run_experiment(int figure, std::size_t runs, std::uint64_t seed, const Execution& execution);
+Comparison run_experiment(int figure, std::size_t runs, std::uint64_t seed,
+                          const Execution& execution);
 /// A panel for each size and tolerance. The paper runs n = 2000 but does not draw it.
 std::vector<ProfilePanel> profile_panels(const Comparison& comparison, std::uint64_t seed);
 /// The cost table of one size and tolerance.

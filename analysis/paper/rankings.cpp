@@ -35,22 +35,30 @@ std::vector<Reading> readings() {
   return {
       {"mr-best-at-10", "MR is best at n = 10", {{6, {10}, all, {"mr"}, {}}}},
       {"mr-best-at-50", "MR is best at n = 50", {{6, {50}, all, {"mr"}, {}}}},
-      {"ml-overtakes-mr", "MR leads ML at n = 10, and trails it at n = 5000",
+      {"ml-overtakes-mr",
+       "MR leads ML at n = 10, and trails it at n = 5000",
        {{6, {10}, all, {"mr"}, {"ml"}}, {7, {5000}, all, {"ml"}, {"mr"}}}},
-      {"ml-best-when-coarse", "ML is best at tolerance 1e-6 (read for n ≥ 100)",
+      {"ml-best-when-coarse",
+       "ML is best at tolerance 1e-6 (read for n ≥ 100)",
        {{6, {100}, {1e-6}, {"ml"}, {}}, {7, large, {1e-6}, {"ml"}, {}}}},
-      {"bb2-best-when-fine", "BB2 is best for n ≥ 1000 at 1e-9 and 1e-12",
+      {"bb2-best-when-fine",
+       "BB2 is best for n ≥ 1000 at 1e-9 and 1e-12",
        {{7, {1000, 2000, 5000}, {1e-9, 1e-12}, {"bb2"}, {}}}},
-      {"ml-beats-bb1", "ML beats BB1 on the geometric spectra",
+      {"ml-beats-bb1",
+       "ML beats BB1 on the geometric spectra",
        {{6, small, all, {"ml"}, {"bb1"}}, {7, large, all, {"ml"}, {"bb1"}}}},
-      {"bb2-beats-mr", "BB2 beats MR except on small problems (read for n ≥ 100)",
+      {"bb2-beats-mr",
+       "BB2 beats MR except on small problems (read for n ≥ 100)",
        {{6, {100}, all, {"bb2"}, {"mr"}}, {7, large, all, {"bb2"}, {"mr"}}}},
       {"seven-ml-best", "ML is best on the seven spectra", {{8, {1000}, all, {"ml"}, {}}}},
-      {"seven-mr-beats-bb", "MR beats BB1 and BB2 on the seven spectra at 1e-6 and 1e-9",
+      {"seven-mr-beats-bb",
+       "MR beats BB1 and BB2 on the seven spectra at 1e-6 and 1e-9",
        {{8, {1000}, {1e-6, 1e-9}, {"mr"}, {"bb1", "bb2"}}}},
-      {"seven-extended-worst", "LEFT and RIGHT are worst on the seven spectra",
+      {"seven-extended-worst",
+       "LEFT and RIGHT are worst on the seven spectra",
        {{8, {1000}, all, {"bb1", "bb2", "ml", "mr"}, {"left", "right"}}}},
-      {"two-point-ml-best", "ML is best on the boundary value problem",
+      {"two-point-ml-best",
+       "ML is best on the boundary value problem",
        {{9, {1000}, {1e-6, 1e-9}, {"ml"}, {}}}},
   };
 }
@@ -59,7 +67,8 @@ bool contains(const Names& names, const std::string& name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
-void fight(const Assertion& assertion, const Comparison& runs, std::uint64_t seed, std::vector<Duel>& duels) {
+void fight(const Assertion& assertion, const Comparison& runs, std::uint64_t seed,
+           std::vector<Duel>& duels) {
   const Names& labels = runs.labels;
   for (const std::size_t n : assertion.sizes) {
     for (const double tolerance : assertion.tolerances) {
@@ -79,32 +88,42 @@ void fight(const Assertion& assertion, const Comparison& runs, std::uint64_t see
 
 std::string Ranking::numbers() const {
   const auto count = [&](int better) {
-    return std::count_if(duels.begin(), duels.end(), [&](const Duel& d) { return d.pairing.better == better; });
+    return std::count_if(duels.begin(), duels.end(),
+                         [&](const Duel& d) { return d.pairing.better == better; });
   };
   const Duel& worst = duels.front();
   const Estimate& cost = worst.pairing.cost_ratio;
-  return fmt::format("{} for, {} open, {} against; weakest: {}/{} at n = {}, tol {}: cost ratio {}, "
-                     "share solved {:+.2f}",
-                     count(1), count(0), count(-1), worst.winner, worst.loser, worst.n, worst.tolerance,
-                     std::isnan(cost.value) ? "unknown"
-                                            : fmt::format("{:.2f} [{:.2f}, {:.2f}]", cost.value, cost.low, cost.high),
-                     worst.pairing.solved_difference.value);
+  return fmt::format(
+      "{} for, {} open, {} against; weakest: {}/{} at n = {}, tol {}: cost ratio {}, "
+      "share solved {:+.2f}",
+      count(1), count(0), count(-1), worst.winner, worst.loser, worst.n, worst.tolerance,
+      std::isnan(cost.value)
+          ? "unknown"
+          : fmt::format("{:.2f} [{:.2f}, {:.2f}]", cost.value, cost.low, cost.high),
+      worst.pairing.solved_difference.value);
 }
 
-std::vector<Ranking> judge_rankings(const std::map<int, Comparison>& experiments, std::uint64_t seed) {
+std::vector<Ranking> judge_rankings(const std::map<int, Comparison>& experiments,
+                                    std::uint64_t seed) {
   std::vector<Ranking> rankings;
   for (const auto& [id, statement, assertions] : readings()) {
     const auto was_run = [&](const Assertion& a) { return experiments.contains(a.figure); };
     if (!std::all_of(assertions.begin(), assertions.end(), was_run)) continue;
     std::vector<Duel> duels;
-    for (const Assertion& assertion : assertions) fight(assertion, experiments.at(assertion.figure), seed, duels);
+    for (const Assertion& assertion : assertions)
+      fight(assertion, experiments.at(assertion.figure), seed, duels);
     const auto favour = [](const Duel& duel) {
       const double ratio = duel.pairing.cost_ratio.value;
       return std::pair(duel.pairing.better, std::isnan(ratio) ? 0 : -ratio);
     };
-    std::stable_sort(duels.begin(), duels.end(), [&](const Duel& a, const Duel& b) { return favour(a) < favour(b); });
+    std::stable_sort(duels.begin(), duels.end(),
+                     [&](const Duel& a, const Duel& b) { return favour(a) < favour(b); });
     const int weakest = duels.front().pairing.better;
-    rankings.push_back({id, statement, weakest > 0 ? "reproduced" : weakest < 0 ? "not reproduced" : "too close to call", duels});
+    rankings.push_back({id, statement,
+                        weakest > 0   ? "reproduced"
+                        : weakest < 0 ? "not reproduced"
+                                      : "too close to call",
+                        duels});
   }
   return rankings;
 }

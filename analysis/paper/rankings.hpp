@@ -32,6 +32,7 @@ struct Ranking {
 };
 
 /// Judges each ranking whose figures are among `experiments`.
-std::vector<Ranking> judge_rankings(const std::map<int, Comparison>& experiments, std::uint64_t seed);
+std::vector<Ranking> judge_rankings(const std::map<int, Comparison>& experiments,
+                                    std::uint64_t seed);
 
 }  // namespace stepdyn::detail

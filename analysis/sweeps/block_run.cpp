@@ -69,7 +69,8 @@ void BlockRun::run(const TrailVisitor& visit) {
   const std::int64_t run = std::clamp<std::int64_t>(steps / 64, 1, kLongestRun);
   for (std::int64_t k = 0; k < steps; k += run) {
     const std::int64_t length = std::min(run, steps - k);
-    const double t = (static_cast<double>(k) + static_cast<double>(length) / 2) / static_cast<double>(steps);
+    const double t =
+        (static_cast<double>(k) + static_cast<double>(length) / 2) / static_cast<double>(steps);
     if (t >= 0.5 && extremes_.size() == 1) take_extremes();
     if (!take(length, true, visit)) return;
     const double weight = birkhoff_weight(t);
@@ -84,7 +85,8 @@ void BlockRun::run(const TrailVisitor& visit) {
 std::pair<double, double> BlockRun::reach(std::size_t lane, std::size_t variable) const {
   std::pair range(stepper_.lowest[variable][lane], stepper_.highest[variable][lane]);
   for (const auto& [lowest, highest] : extremes_) {
-    range = {std::min(range.first, lowest[variable][lane]), std::max(range.second, highest[variable][lane])};
+    range = {std::min(range.first, lowest[variable][lane]),
+             std::max(range.second, highest[variable][lane])};
   }
   return range;
 }
@@ -92,7 +94,12 @@ std::pair<double, double> BlockRun::reach(std::size_t lane, std::size_t variable
 Evidence BlockRun::evidence(std::size_t lane) const {
   Evidence e;
   e.duration = duration_;
-  e.tail = {&tail_[tail_size_ - width_][lane], tail_size_ / width_, width_, width_ * kLanes, kLanes, ratio_};
+  e.tail = {&tail_[tail_size_ - width_][lane],
+            tail_size_ / width_,
+            width_,
+            width_ * kLanes,
+            kLanes,
+            ratio_};
   e.exponent = exponent_[lane] / weight_;
   for (std::size_t i = 0; i < e.growth.size(); ++i) e.growth[i] = growth_[i][lane];
   const auto chart = [&](double value) { return ratio_ ? std::log(value) : value; };
@@ -109,7 +116,11 @@ RatioEvidence BlockRun::last_step(std::size_t lane, Evaluator<double>& rule) con
   for (std::size_t i = 0; i < n_; ++i) rule.input(i) = tail_[tail_size_ - 1 - n_ + i][lane];
   const double alpha = rule.run()[0];
   const double lambda = rule.input(n_);
-  return {lambda, n_, alpha, std::log(rule.input(n_ - 1)), 2 * std::log(std::abs((alpha - lambda) / (alpha - 1))),
+  return {lambda,
+          n_,
+          alpha,
+          std::log(rule.input(n_ - 1)),
+          2 * std::log(std::abs((alpha - lambda) / (alpha - 1))),
           -log_shrinkage_[lane] / weight_};
 }
 

@@ -28,6 +28,7 @@ bool conclude_ratio(const BlockRun& run, std::size_t lane, Evaluator<double>& ru
   }
   record(judged, cell);
   cell.rate = judged.rate;
+  footprint.at_end = judged.at_end;
   footprint.extent = hull(evidence.extents);
   return true;
 }
@@ -110,7 +111,8 @@ void CellKernel::observe(Points& points, const std::vector<Lanes>& starts, Cell*
       footprint.last[i] = stepper->state(i)[lane];
     }
     const bool lost = stepper->lost(lane);
-    for (std::size_t i = 0; map.rule() && i < points.values.size(); ++i) rule.input(start.size() + i) = points.values[i][lane];
+    for (std::size_t i = 0; map.rule() && i < points.values.size(); ++i)
+      rule.input(start.size() + i) = points.values[i][lane];
     if (!map.rule()) {
       conclude_system(run, lane, lost, start, cell, footprint);
     } else if (!lost && conclude_ratio(run, lane, rule, cell, footprint)) {
@@ -126,19 +128,23 @@ void CellKernel::rerun(const std::vector<double>& point, const std::vector<doubl
                        Cell& cell, Footprint& footprint,
                        const std::function<void(const OrbitPoint&)>& observer) const {
   const auto walker = make_walker(walker_, point, start, 0);
-  const Orbit result = follow(walker_.map, point[0], *walker, duration_, observer, &footprint.extent);
+  const Orbit result =
+      follow(walker_.map, point[0], *walker, duration_, observer, &footprint.extent);
   cell.behaviour = result.behaviour;
   cell.period = static_cast<std::uint32_t>(result.period.value_or(0));
   cell.lyapunov = result.lyapunov.empty() ? kMissing : result.lyapunov.front();
   cell.rate = result.rate.value_or(kMissing);
   cell.rises = result.rises.value_or(kMissing);
   std::copy_n(from_chart(walker_.map, walker->state).begin(), start.size(), footprint.last.begin());
+  footprint.at_end = result.behaviour == Behaviour::equilibrium &&
+                     !(footprint.extent.highest[0] - footprint.extent.lowest[0] < 1);
   footprint.rerun = true;
 }
 
 std::size_t tile_size(const Grid& grid, const Duration& duration) {
   constexpr std::size_t kStepsPerTile = 1 << 23;
-  const auto steps = static_cast<std::size_t>(duration.steps > 0 ? duration.transient + duration.steps : 1);
+  const auto steps =
+      static_cast<std::size_t>(duration.steps > 0 ? duration.transient + duration.steps : 1);
   const std::size_t cells = std::min(kStepsPerTile / steps, grid.size() / 64);
   return std::clamp<std::size_t>(cells / kLanes, 1, 64) * kLanes;
 }

@@ -17,6 +17,8 @@ struct Footprint {
   Extent extent;
   /// The last state, in the map's own variables.
   State last{};
+  /// ε tends to 0 or ∞.
+  bool at_end = false;
   /// The vector path lost this lane's digits, and the scalar path took over.
   bool rerun = false;
 };
@@ -24,7 +26,8 @@ struct Footprint {
 /// Computes the cells of a stability map, a block at a time. Safe to share among threads.
 class CellKernel {
  public:
-  CellKernel(const Map& map, const Duration& duration, Isa isa = active_isa(), bool allow_mobius = true);
+  CellKernel(const Map& map, const Duration& duration, Isa isa = active_isa(),
+             bool allow_mobius = true);
 
   [[nodiscard]] std::vector<Cell> compute(const Grid& grid, std::size_t first,
                                           std::size_t end) const;
@@ -33,11 +36,11 @@ class CellKernel {
   void predict(Points& points, Cell* cells) const;
   /// Fills the rest. `visit` sees the trail of the measured steps, a run at a time.
   void observe(Points& points, const std::vector<Lanes>& starts, Cell* cells,
-               Footprint* footprints = nullptr,
-               const TrailVisitor& visit = {}) const;
+               Footprint* footprints = nullptr, const TrailVisitor& visit = {}) const;
   /// One orbit on the scalar path.
   void rerun(const std::vector<double>& point, const std::vector<double>& start, Cell& cell,
-             Footprint& footprint, const std::function<void(const OrbitPoint&)>& observer = {}) const;
+             Footprint& footprint,
+             const std::function<void(const OrbitPoint&)>& observer = {}) const;
 
   /// The map's own start in every lane.
   [[nodiscard]] std::vector<Lanes> starts() const;

@@ -18,7 +18,8 @@ constexpr std::size_t kLargestHeader = 1 << 20;
 constexpr std::size_t kLargestTile = 1 << 16;
 
 // A change to Cell changes the format, and needs a new version and a migration.
-static_assert(sizeof(Cell) == 64 && offsetof(Cell, period) == 56 && offsetof(Cell, stability) == 61);
+static_assert(sizeof(Cell) == 64 && offsetof(Cell, period) == 56 &&
+              offsetof(Cell, stability) == 61);
 static_assert(std::endian::native == std::endian::little);
 
 std::string checksum(std::size_t tile, std::string_view bytes) {
@@ -33,7 +34,9 @@ std::string one_line(std::string value) {
 }
 
 /// A job names its cells, so that a helping process needs to know nothing of the checkpoint.
-std::size_t job_for(std::size_t tile, std::size_t tile_size) { return tile * tile_size * kLargestTile + tile_size - 1; }
+std::size_t job_for(std::size_t tile, std::size_t tile_size) {
+  return tile * tile_size * kLargestTile + tile_size - 1;
+}
 
 std::string compute_job(const CellKernel& kernel, const Grid& grid, std::size_t job) {
   const std::size_t first = job / kLargestTile;
@@ -47,7 +50,8 @@ Checkpoint::Checkpoint(const std::filesystem::path& path, const Settings& settin
     : cells_(cells), tile_size_(tile_size) {
   if (!resume || !std::filesystem::exists(path)) {
     std::string header = fmt::format("{}{}\n", kMagic, kVersion);
-    for (const auto& [name, value] : settings) header += fmt::format("{}={}\n", name, one_line(value));
+    for (const auto& [name, value] : settings)
+      header += fmt::format("{}={}\n", name, one_line(value));
     header += fmt::format("tile={}\n\n", tile_size);
     // The rename keeps a kill from leaving half a header.
     const std::filesystem::path fresh = path.string() + ".new";
@@ -69,7 +73,8 @@ void Checkpoint::read_header(const Settings& settings) {
   header_size_ = end + 2;
   const std::vector<std::string_view> lines = split(std::string_view(start).substr(0, end), '\n');
   if (const std::string_view version = words(lines[0]).back(); version != kVersion) {
-    throw refuse(fmt::format("it has format {}, and this version reads format {}", quote(version), kVersion));
+    throw refuse(fmt::format("it has format {}, and this version reads format {}", quote(version),
+                             kVersion));
   }
   std::map<std::string, std::string> stored;
   for (const std::string_view line : std::span(lines).subspan(1)) {
@@ -82,7 +87,8 @@ void Checkpoint::read_header(const Settings& settings) {
     }
   }
   const std::int64_t size = to_integer(stored["tile"]).value_or(0);
-  if (size < 1 || size > static_cast<std::int64_t>(kLargestTile)) throw refuse("its header is damaged");
+  if (size < 1 || size > static_cast<std::int64_t>(kLargestTile))
+    throw refuse("its header is damaged");
   tile_size_ = static_cast<std::size_t>(size);
 }
 

@@ -44,9 +44,9 @@ class Checkpoint {
 
 /// Computes the tiles that the checkpoint lacks, and hands all of them to `consume` in order.
 /// Returns how many were already there.
-std::size_t run_tiles(const CellKernel& kernel, const Grid& grid, Checkpoint& checkpoint,
-                      const Execution& execution,
-                      const std::function<void(std::size_t first, const std::vector<Cell>&)>& consume);
+std::size_t run_tiles(
+    const CellKernel& kernel, const Grid& grid, Checkpoint& checkpoint, const Execution& execution,
+    const std::function<void(std::size_t first, const std::vector<Cell>&)>& consume);
 
 /// The computing half of run_tiles(), for a process that only helps another.
 void serve_tiles(const CellKernel& kernel, const Grid& grid, const Execution& execution);

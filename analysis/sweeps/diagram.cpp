@@ -17,7 +17,8 @@ struct Column {
 
 class DiagramMaker {
  public:
-  DiagramMaker(const Map& map, const Axis& axis, const DiagramOptions& options, const Execution& execution)
+  DiagramMaker(const Map& map, const Axis& axis, const DiagramOptions& options,
+               const Execution& execution)
       : map_(map),
         options_(options),
         execution_(execution),
@@ -27,28 +28,26 @@ class DiagramMaker {
 
   Diagram make() {
     options_.carry == Carry::none ? survey_apart() : survey_in_turn();
-    Diagram diagram{grid_.axes()[0], {}, {}, 0, 1, {}};
+    Diagram diagram{grid_.axes()[0], {}, {}, 0, 1, false, {}};
     for (const Column& column : columns_) {
       diagram.cells.push_back(column.cell);
+      diagram.has_ends = diagram.has_ends || column.footprint.at_end;
       const Extent& extent = column.footprint.extent;
-      diagram.extents.push_back(ended(column) ? std::pair(kMissing, kMissing)
-                                              : std::pair(extent.lowest[shown_], extent.highest[shown_]));
+      diagram.extents.push_back(ended(column)
+                                    ? std::pair(kMissing, kMissing)
+                                    : std::pair(extent.lowest[shown_], extent.highest[shown_]));
     }
     choose_range(diagram);
-    diagram.density = gather<float>(grid_.blocks(), execution_, [&](std::size_t block) { return fill_bins(diagram, block); });
+    diagram.density = gather<float>(grid_.blocks(), execution_,
+                                    [&](std::size_t block) { return fill_bins(diagram, block); });
     return diagram;
   }
 
  private:
   static bool ended(const Column& column) {
-    return column.cell.behaviour == Behaviour::unbounded || column.cell.behaviour == Behaviour::terminates ||
+    return column.cell.behaviour == Behaviour::unbounded ||
+           column.cell.behaviour == Behaviour::terminates ||
            (column.cell.behaviour == Behaviour::undecided && std::isnan(column.cell.lyapunov));
-  }
-
-  [[nodiscard]] bool at_end(const Column& column) const {
-    const Extent& extent = column.footprint.extent;
-    return map_.rule() && column.cell.behaviour == Behaviour::equilibrium &&
-           (extent.highest[0] - extent.lowest[0] > 1 || !(std::abs(extent.highest[0]) < 150));
   }
 
   std::vector<Column> survey(Points points, const std::vector<Lanes>& starts) const {
@@ -94,7 +93,7 @@ class DiagramMaker {
     std::vector<double> lows, highs;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const auto [low, high] = diagram.extents[i];
-      if (!std::isfinite(high - low) || at_end(columns_[i])) continue;
+      if (!std::isfinite(high - low) || columns_[i].footprint.at_end) continue;
       lows.push_back(low);
       highs.push_back(high);
     }
@@ -115,19 +114,22 @@ class DiagramMaker {
     std::vector<double> counts(columns.size() * Diagram::kBins);
     const auto count = [&](std::size_t lane, double value) {
       double bin = (value - diagram.lo) / (diagram.hi - diagram.lo) * kBins;
-      if (at_end(columns[lane])) bin = std::clamp(bin, 0.0, kBins - 1);
+      if (const Footprint& f = columns[lane].footprint; f.at_end)
+        bin = f.last[0] > 1 ? kBins - 6 : 5;
       if (bin >= 0 && bin < kBins) ++counts[lane * Diagram::kBins + static_cast<std::size_t>(bin)];
     };
 
     std::vector<Lanes> starts = kernel_.starts();
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      for (std::size_t i = 0; i < starts.size(); ++i) starts[i][lane] = columns[std::min(lane, columns.size() - 1)].start[i];
+      for (std::size_t i = 0; i < starts.size(); ++i)
+        starts[i][lane] = columns[std::min(lane, columns.size() - 1)].start[i];
     }
     std::array<Cell, kLanes> unused;
     kernel_.observe(points, starts, unused.data(), nullptr, [&](std::span<const Lanes> trail) {
       for (std::size_t lane = 0; lane < columns.size(); ++lane) {
         if (ended(columns[lane]) || columns[lane].footprint.rerun) continue;
-        for (std::size_t row = shown_; row < trail.size(); row += map_.rule() ? 1 : map_.dimension()) {
+        for (std::size_t row = shown_; row < trail.size();
+             row += map_.rule() ? 1 : map_.dimension()) {
           count(lane, map_.rule() ? std::log(trail[row][lane]) : trail[row][lane]);
         }
       }
@@ -142,7 +144,8 @@ class DiagramMaker {
     std::vector<float> shares;
     shares.reserve(counts.size());
     for (const double hits : counts) {
-      shares.push_back(static_cast<float>(std::min(1.0, hits / static_cast<double>(options_.duration.steps))));
+      shares.push_back(
+          static_cast<float>(std::min(1.0, hits / static_cast<double>(options_.duration.steps))));
     }
     return shares;
   }
@@ -160,7 +163,8 @@ class DiagramMaker {
 
 Diagram orbit_diagram(const Map& map, const Axis& axis, const DiagramOptions& options,
                       const Execution& execution) {
-  if (options.duration.steps < 1) throw InputError("an orbit diagram needs at least 1 measured step");
+  if (options.duration.steps < 1)
+    throw InputError("an orbit diagram needs at least 1 measured step");
   if (axis.count < 2) throw InputError("an orbit diagram needs a range of at least 2 values");
   return DiagramMaker(map, axis, options, execution).make();
 }

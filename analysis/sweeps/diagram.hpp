@@ -26,9 +26,11 @@ struct Diagram {
   std::vector<Cell> cells;
   /// The least and greatest measured value of each orbit, in the chart; NaN if it ended early.
   std::vector<std::pair<double, double>> extents;
-  /// The bins cover this range of the chart. An orbit that tends to 0 or ∞ fills an outer bin.
+  /// The bins cover this range of the chart.
   double lo = 0;
   double hi = 1;
+  /// Whether some orbit tends to 0 or ∞. It then fills a bin at the edge.
+  bool has_ends = false;
   /// The share of each orbit in each bin, by parameter value and then by bin.
   std::vector<float> density;
 };

@@ -6,9 +6,11 @@
 
 namespace stepdyn::detail {
 
-Grid::Grid(const Map& map, std::vector<Axis> axes, std::size_t most_cells) : axes_(std::move(axes)) {
+Grid::Grid(const Map& map, std::vector<Axis> axes, std::size_t most_cells)
+    : axes_(std::move(axes)) {
   if (axes_.empty() || axes_.size() > 2) {
-    throw InputError(fmt::format("a sweep needs one or two ranges (LO:HI:N), not {}", axes_.size()));
+    throw InputError(
+        fmt::format("a sweep needs one or two ranges (LO:HI:N), not {}", axes_.size()));
   }
   if (axes_.size() == 2 && axes_[0].name == axes_[1].name) {
     throw InputError(axes_[0].name + " is swept twice");

@@ -18,7 +18,9 @@ void run_on_threads(const Jobs& jobs, std::size_t threads) {
     if (next == jobs.count) flow.stop();
     return next++;
   };
-  const auto compute = [&](std::size_t index) { return Result(index, jobs.compute(jobs.ticket(index))); };
+  const auto compute = [&](std::size_t index) {
+    return Result(index, jobs.compute(jobs.ticket(index)));
+  };
   const auto consume = [&](const Result& result) { jobs.consume(result.first, result.second); };
 
   // Without this, TBB gives no more threads than there are cores.
@@ -28,10 +30,11 @@ void run_on_threads(const Jobs& jobs, std::size_t threads) {
   }
   tbb::task_arena(static_cast<int>(threads)).execute([&] {
     using tbb::filter_mode;
-    tbb::parallel_pipeline(look_ahead(threads),
-                           tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, deal) &
-                               tbb::make_filter<std::size_t, Result>(filter_mode::parallel, compute) &
-                               tbb::make_filter<Result, void>(filter_mode::serial_in_order, consume));
+    tbb::parallel_pipeline(
+        look_ahead(threads),
+        tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, deal) &
+            tbb::make_filter<std::size_t, Result>(filter_mode::parallel, compute) &
+            tbb::make_filter<Result, void>(filter_mode::serial_in_order, consume));
   });
 }
 
@@ -57,6 +60,16 @@ void run(const Jobs& jobs, const Execution& execution) {
   } else {
     run_on_threads(reporting, thread_count(execution));
   }
+}
+
+void for_each_index(std::size_t count, const Execution& execution,
+                    const std::function<void(std::size_t)>& work) {
+  const auto compute = [&](std::size_t index) {
+    work(index);
+    return std::string();
+  };
+  run({count, compute, [](std::size_t, const std::string&) {}},
+      {execution.threads, execution.progress});
 }
 
 }  // namespace stepdyn::detail

@@ -36,6 +36,10 @@ std::size_t look_ahead(std::size_t threads);
 
 void run(const Jobs& jobs, const Execution& execution);
 
+/// For work whose results stay in this process's memory, so that no other process can help.
+void for_each_index(std::size_t count, const Execution& execution,
+                    const std::function<void(std::size_t)>& work);
+
 template <class T>
 std::string to_bytes(const std::vector<T>& values) {
   static_assert(std::is_trivially_copyable_v<T>);

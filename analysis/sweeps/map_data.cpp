@@ -13,8 +13,9 @@ namespace {
 class CsvMapWriter final : public MapWriter {
  public:
   CsvMapWriter(const Map& map, const Grid& grid, OutputFolder& folder)
-      : parameters_(map, grid, {"equilibrium", "mu_re", "mu_im", "radius", "class", "behaviour", "period",
-                                "lyapunov", "rate", "rises"}),
+      : parameters_(map, grid,
+                    {"equilibrium", "mu_re", "mu_im", "radius", "class", "behaviour", "period",
+                     "lyapunov", "rate", "rises"}),
         csv_(folder.add("map.csv"), parameters_.header()) {}
 
   void add(std::size_t first, const std::vector<Cell>& cells) override {
@@ -48,28 +49,36 @@ class NpyMapWriter final : public MapWriter {
         file.append(values);
       }
     }
-    for (const auto& [column, member] : kNumbers) numbers_.emplace_back(folder.add(fmt::format("map-{}.npy", column)), shape);
+    for (const auto& [column, member] : kNumbers)
+      numbers_.emplace_back(folder.add(fmt::format("map-{}.npy", column)), shape);
     for (const char* const column : {"class", "behaviour", "period"}) {
       codes_.emplace_back(folder.add(fmt::format("map-{}.npy", column)), shape);
     }
   }
 
   void add(std::size_t /*first*/, const std::vector<Cell>& cells) override {
-    for (std::size_t i = 0; i < kNumbers.size(); ++i) write(numbers_[i], cells, kNumbers.at(i).second);
+    for (std::size_t i = 0; i < kNumbers.size(); ++i)
+      write(numbers_[i], cells, kNumbers.at(i).second);
     write(codes_[0], cells, &Cell::stability);
     write(codes_[1], cells, &Cell::behaviour);
     write(codes_[2], cells, &Cell::period);
   }
 
  private:
-  static constexpr auto kNumbers = std::to_array<std::pair<const char*, double Cell::*>>(
-      {{"equilibrium", &Cell::equilibrium}, {"mu_re", &Cell::mu_re}, {"mu_im", &Cell::mu_im}, {"radius", &Cell::radius},
-       {"lyapunov", &Cell::lyapunov}, {"rate", &Cell::rate}, {"rises", &Cell::rises}});
+  static constexpr auto kNumbers =
+      std::to_array<std::pair<const char*, double Cell::*>>({{"equilibrium", &Cell::equilibrium},
+                                                             {"mu_re", &Cell::mu_re},
+                                                             {"mu_im", &Cell::mu_im},
+                                                             {"radius", &Cell::radius},
+                                                             {"lyapunov", &Cell::lyapunov},
+                                                             {"rate", &Cell::rate},
+                                                             {"rises", &Cell::rises}});
 
   template <class T, class Field>
   static void write(NpyWriter<T>& file, const std::vector<Cell>& cells, Field Cell::*member) {
     std::vector<T> values(cells.size());
-    std::transform(cells.begin(), cells.end(), values.begin(), [&](const Cell& cell) { return static_cast<T>(cell.*member); });
+    std::transform(cells.begin(), cells.end(), values.begin(),
+                   [&](const Cell& cell) { return static_cast<T>(cell.*member); });
     file.append(values);
   }
 
@@ -79,7 +88,8 @@ class NpyMapWriter final : public MapWriter {
 
 }  // namespace
 
-ParameterColumns::ParameterColumns(const Map& map, const Grid& grid, const std::vector<std::string>& following)
+ParameterColumns::ParameterColumns(const Map& map, const Grid& grid,
+                                   const std::vector<std::string>& following)
     : grid_(grid) {
   const std::size_t axes = grid.axes().size();
   const std::vector<double> fixed = grid.point(0);
@@ -89,8 +99,10 @@ ParameterColumns::ParameterColumns(const Map& map, const Grid& grid, const std::
     if (!is_swept && spare == 0) continue;
     spare -= is_swept ? 0 : 1;
     const std::size_t axis = axes == 2 ? columns_.size() : 0;
-    columns_.push_back({is_swept ? std::optional(axis) : std::nullopt, fmt::format("{}", fixed[i])});
-    header_.push_back(distinct_name(is_swept ? grid.axes()[axis].name : map.parameters()[i].name, following));
+    columns_.push_back(
+        {is_swept ? std::optional(axis) : std::nullopt, fmt::format("{}", fixed[i])});
+    header_.push_back(
+        distinct_name(is_swept ? grid.axes()[axis].name : map.parameters()[i].name, following));
   }
   if (spare > 0 && map.rule()) {
     columns_.push_back({{}, ""});
@@ -119,18 +131,24 @@ std::unique_ptr<MapWriter> make_map_writer(DataFormat format, const Map& map, co
   return std::make_unique<CsvMapWriter>(map, grid, folder);
 }
 
-void check_room(DataFormat format, const Grid& grid, const Duration& duration, const OutputFolder& folder) {
+void check_room(DataFormat format, const Grid& grid, const Duration& duration,
+                const OutputFolder& folder) {
   // A CSV row has at most nine numbers of about 20 characters, or six without an orbit.
-  const std::size_t per_cell = sizeof(Cell) + (format == DataFormat::npy ? 59 : duration.steps > 0 ? 190 : 135);
+  const std::size_t per_cell = sizeof(Cell) + (format == DataFormat::npy ? 59
+                                               : duration.steps > 0      ? 190
+                                                                         : 135);
   const std::size_t figure = 16 * std::min<std::size_t>(grid.size(), 1 << 20) + (1 << 20);
   const std::uintmax_t needed = grid.size() * per_cell + figure;
   std::error_code missing;
   const std::uintmax_t stored = std::filesystem::file_size(folder.checkpoint(), missing);
-  const std::uintmax_t free = std::filesystem::space(folder.work()).available + (missing ? 0 : stored);
+  const std::uintmax_t free =
+      std::filesystem::space(folder.work()).available + (missing ? 0 : stored);
   if (needed > free) {
-    throw InputError(fmt::format("not enough disk space: the map and its checkpoint need about {} MB, and {} has {} MB free{}",
-                                 needed / 1000000 + 1, folder.folder().string(), free / 1000000,
-                                 format == DataFormat::csv ? "; --data npy needs half as much" : ""));
+    throw InputError(
+        fmt::format("not enough disk space: the map and its checkpoint need about {} MB, and {} "
+                    "has {} MB free{}",
+                    needed / 1000000 + 1, folder.folder().string(), free / 1000000,
+                    format == DataFormat::csv ? "; --data npy needs half as much" : ""));
   }
 }
 

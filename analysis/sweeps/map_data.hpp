@@ -9,8 +9,8 @@
 
 namespace stepdyn::detail {
 
-/// The leading columns of a sweep's CSV: the swept parameters, and fixed ones to make up two. A rule
-/// with no parameter besides λ has an empty column p.
+/// The leading columns of a sweep's CSV: the swept parameters, and fixed ones to make up two. A
+/// rule with no parameter besides λ has an empty column p.
 class ParameterColumns {
  public:
   /// A parameter that is named like one of the `following` columns gets an underscore.
@@ -47,6 +47,7 @@ std::unique_ptr<MapWriter> make_map_writer(DataFormat format, const Map& map, co
                                            OutputFolder& folder);
 
 /// Throws an InputError if the disk has no room for the data and the checkpoint.
-void check_room(DataFormat format, const Grid& grid, const Duration& duration, const OutputFolder& folder);
+void check_room(DataFormat format, const Grid& grid, const Duration& duration,
+                const OutputFolder& folder);
 
 }  // namespace stepdyn::detail

@@ -15,7 +15,9 @@ std::size_t commonest(const Counts& counts) {
 
 }  // namespace
 
-double speed_up(double rate, double lambda) { return std::log(rate) / std::log1p(-2 / (lambda + 1)); }
+double speed_up(double rate, double lambda) {
+  return std::log(rate) / std::log1p(-2 / (lambda + 1));
+}
 
 Raster::Raster(const Map& map, const Grid& grid) : grid_(grid), ratio_(map.rule().has_value()) {
   for (std::size_t axis = 0; axis < grid.axes().size(); ++axis) {
@@ -30,7 +32,8 @@ Raster::Raster(const Map& map, const Grid& grid) : grid_(grid), ratio_(map.rule(
 void Raster::add(std::size_t first, const std::vector<Cell>& cells) {
   const auto pixel = [&](std::size_t index, std::size_t axis) {
     const std::size_t count = grid_.axes()[axis].count;
-    return count == shape_[axis] ? grid_.index(index, axis) : grid_.index(index, axis) * shape_[axis] / count;
+    return count == shape_[axis] ? grid_.index(index, axis)
+                                 : grid_.index(index, axis) * shape_[axis] / count;
   };
   for (const Cell& cell : cells) {
     if (pixel(first, 0) != column_) close_column();
@@ -44,14 +47,17 @@ void Raster::add(std::size_t first, const std::vector<Cell>& cells) {
 void Raster::vote(Votes& votes, const Cell& cell, std::size_t index) const {
   ++votes.cells;
   ++votes.classes.at(static_cast<std::size_t>(cell.stability));
-  ++votes.ends.at(ratio_ && cell.equilibrium == 0 ? 0 : ratio_ && cell.equilibrium == kInfinity ? 2 : 1);
+  ++votes.ends.at(ratio_ && cell.equilibrium == 0           ? 0
+                  : ratio_ && cell.equilibrium == kInfinity ? 2
+                                                            : 1);
   ++votes.behaviours.at(static_cast<std::size_t>(cell.behaviour));
   if (cell.behaviour == Behaviour::periodic) {
     if (votes.period_lead == 0) votes.period = cell.period;
     votes.period == cell.period ? ++votes.period_lead : --votes.period_lead;
   }
   const double lambda = lambda_axis_ ? grid_.value(index, *lambda_axis_) : fixed_lambda_;
-  const std::array numbers{cell.radius, cell.lyapunov, std::isnan(cell.rate) ? kMissing : speed_up(cell.rate, lambda)};
+  const std::array numbers{cell.radius, cell.lyapunov,
+                           std::isnan(cell.rate) ? kMissing : speed_up(cell.rate, lambda)};
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     if (std::isnan(numbers[i])) continue;
     // One superstable cell must not take over its pixel's mean.
@@ -66,9 +72,11 @@ void Raster::close_column() {
     pixel.stability = static_cast<Stability>(commonest(votes.classes));
     pixel.end = static_cast<std::int8_t>(static_cast<int>(commonest(votes.ends)) - 1);
     pixel.behaviour = static_cast<Behaviour>(commonest(votes.behaviours));
-    if (pixel.behaviour == Behaviour::periodic) pixel.period = static_cast<std::uint8_t>(votes.period);
+    if (pixel.behaviour == Behaviour::periodic)
+      pixel.period = static_cast<std::uint8_t>(votes.period);
     for (std::size_t i = 0; i < Pixel::count; ++i) {
-      pixel.numbers[i] = static_cast<float>(2 * votes.terms[i] >= votes.cells ? votes.sums[i] / votes.terms[i] : kMissing);
+      pixel.numbers[i] = static_cast<float>(
+          2 * votes.terms[i] >= votes.cells ? votes.sums[i] / votes.terms[i] : kMissing);
     }
     votes = {};
   }

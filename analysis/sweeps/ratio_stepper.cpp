@@ -14,8 +14,13 @@ constexpr double kTooNear = 1e-10;
 /// The state, the tangent vector and the tally, which both kinds of step share.
 class RatioStepper : public Stepper {
  public:
-  RatioStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
-      : n_(starts.size()), kernels_(kernels), lambda_(points.values[0]), close_(code.close, kernels), storage_(2 * n_ + 2) {
+  RatioStepper(const StepperCode& code, const Kernels& kernels, Points& points,
+               const std::vector<Lanes>& starts)
+      : n_(starts.size()),
+        kernels_(kernels),
+        lambda_(points.values[0]),
+        close_(code.close, kernels),
+        storage_(2 * n_ + 2) {
     for (std::size_t i = 0; i < n_; ++i) {
       storage_[i] = starts[i];
       storage_[n_ + i].fill(first_tangent(i));
@@ -25,7 +30,8 @@ class RatioStepper : public Stepper {
     lowest = highest = {starts.back()};
     Lanes& inverse_width = storage_.back();
     for (std::size_t lane = 0; lane < kLanes; ++lane) inverse_width[lane] = 1 / (lambda_[lane] - 1);
-    tally_ = {lowest[0].data(), highest[0].data(), storage_[2 * n_].data(), rises.data(), inverse_width.data()};
+    tally_ = {lowest[0].data(), highest[0].data(), storage_[2 * n_].data(), rises.data(),
+              inverse_width.data()};
     close_.bind(n_, tally_.shrinkage);
     log_stretch = close_.output(0);
     log_shrinkage = close_.output(1);
@@ -61,8 +67,11 @@ class RatioStepper : public Stepper {
 /// Any rule: its program gives α and the slope, and a kernel does the rest of each step.
 class GeneralStepper final : public RatioStepper {
  public:
-  GeneralStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
-      : RatioStepper(code, kernels, points, starts), advance_(code.advance, kernels), measure_(code.measure, kernels) {
+  GeneralStepper(const StepperCode& code, const Kernels& kernels, Points& points,
+                 const std::vector<Lanes>& starts)
+      : RatioStepper(code, kernels, points, starts),
+        advance_(code.advance, kernels),
+        measure_(code.measure, kernels) {
     advance_.set_parameters(n_, points.values);
     measure_.set_parameters(2 * n_, points.values);
   }
@@ -75,13 +84,15 @@ class GeneralStepper final : public RatioStepper {
   }
 
   bool lost(std::size_t lane) override {
-    return closest_[lane] * (lambda_[lane] - 1) * kTooNear > 1 || std::isnan(epsilon_[n_ - 1][lane]);
+    return closest_[lane] * (lambda_[lane] - 1) * kTooNear > 1 ||
+           std::isnan(epsilon_[n_ - 1][lane]);
   }
 
  private:
   void run(std::size_t steps, Lanes* trail, bool measuring) {
     Block& rule = measuring ? measure_ : advance_;
-    RatioStep step{tally_, lambda_.data(), rule.output(0), measure_.output(1), {}, {}, {}, {}, closest_.data()};
+    RatioStep step{tally_, lambda_.data(), rule.output(0), measure_.output(1), {}, {}, {},
+                   {},     closest_.data()};
     for (std::size_t k = 0; k < steps; ++k) {
       for (std::size_t i = 0; i < n_; ++i) {
         rule.bind(i, epsilon_[i]);
@@ -110,26 +121,32 @@ class GeneralStepper final : public RatioStepper {
 /// factor is then one too, and whole runs of steps stay in registers with one division each.
 class MobiusStepper final : public RatioStepper {
  public:
-  MobiusStepper(const StepperCode& code, const Kernels& kernels, Points& points, const std::vector<Lanes>& starts)
+  MobiusStepper(const StepperCode& code, const Kernels& kernels, Points& points,
+                const std::vector<Lanes>& starts)
       : RatioStepper(code, kernels, points, starts), coefficients_(*code.mobius, kernels) {
     coefficients_.set_parameters(0, points.values);
     coefficients_.run();
   }
 
-  void advance(std::size_t steps, Lanes* trail) override { kernels_.mobius_advance(run(steps, trail)); }
+  void advance(std::size_t steps, Lanes* trail) override {
+    kernels_.mobius_advance(run(steps, trail));
+  }
 
   void measure(std::size_t steps, Lanes* trail) override {
     kernels_.mobius_measure(run(steps, trail));
     close();
   }
 
-  bool lost(std::size_t lane) override { return coefficients_.output(5)[lane] != 0 || std::isnan(epsilon_[1][lane]); }
+  bool lost(std::size_t lane) override {
+    return coefficients_.output(5)[lane] != 0 || std::isnan(epsilon_[1][lane]);
+  }
 
  private:
   MobiusRun run(std::size_t steps, Lanes* trail) {
     const auto of = [&](std::size_t i) { return coefficients_.output(i); };
-    return {tally_, steps, of(0), of(1), of(2), of(3), of(4), epsilon_[0], epsilon_[1], tangent_[0], tangent_[1],
-            trail != nullptr ? trail->data() : nullptr};
+    return {tally_,      steps,       of(0),       of(1),
+            of(2),       of(3),       of(4),       epsilon_[0],
+            epsilon_[1], tangent_[0], tangent_[1], trail != nullptr ? trail->data() : nullptr};
   }
 
   Block coefficients_;
@@ -139,13 +156,15 @@ class MobiusStepper final : public RatioStepper {
 std::optional<BlockCode> compile_mobius(const MapCode& code) {
   if (code.dimension != 2 || code.alpha.uses(1)) return {};
   const Exprs parameters = symbols(code.parameters);
-  const std::optional<Exprs> alpha = mobius_coefficients(code.alpha, constant_state(1, 2, parameters));
+  const std::optional<Exprs> alpha =
+      mobius_coefficients(code.alpha, constant_state(1, 2, parameters));
   if (!alpha) return {};
   const Exprs& m = *alpha;
   const Expr& lambda = parameters[0];
   Exprs outputs{m[0] - lambda * m[2], m[1] - lambda * m[3], m[0] - m[2], m[1] - m[3]};
   Expr singular = 0;
-  for (std::size_t i = 0; i < 4; ++i) singular = singular + (abs(outputs[i]) <= kTooNear * abs(m[i % 2]));
+  for (std::size_t i = 0; i < 4; ++i)
+    singular = singular + (abs(outputs[i]) <= kTooNear * abs(m[i % 2]));
   outputs.insert(outputs.end(), {2 * (lambda - 1) * (m[0] * m[3] - m[1] * m[2]), singular});
   return BlockCode({code.parameters, outputs}, 0);
 }
@@ -162,7 +181,8 @@ void compile_ratio_stepper(StepperCode& target, bool allow_mobius) {
     const Exprs arguments = concatenate(std::span(in).first(n), std::span(in).subspan(2 * n));
     Expr slope = 0;
     for (std::size_t i = 0; i < n; ++i) {
-      slope = slope + code.alpha.derivative(arguments, concatenate(Exprs(i), Exprs{in[i]}))[0] * in[n + i];
+      slope = slope +
+              code.alpha.derivative(arguments, concatenate(Exprs(i), Exprs{in[i]}))[0] * in[n + i];
     }
     return Exprs{code.alpha(arguments)[0], slope};
   });
@@ -177,8 +197,8 @@ void compile_ratio_stepper(StepperCode& target, bool allow_mobius) {
   target.close = {close, n + 1};
 }
 
-std::unique_ptr<Stepper> make_ratio_stepper(const StepperCode& code, const Kernels& kernels, Points& points,
-                                            const std::vector<Lanes>& starts) {
+std::unique_ptr<Stepper> make_ratio_stepper(const StepperCode& code, const Kernels& kernels,
+                                            Points& points, const std::vector<Lanes>& starts) {
   if (code.mobius) return std::make_unique<MobiusStepper>(code, kernels, points, starts);
   return std::make_unique<GeneralStepper>(code, kernels, points, starts);
 }

@@ -32,8 +32,11 @@ class SystemStepper final : public Stepper {
       return outputs;
     });
     target.measure = {measure, 2 * n + 1};
-    target.widen = {
-        trace(3, [](const Exprs& in) { return Exprs{min(in[2], in[0]), max(in[2], in[1])}; }), 3};
+    target.widen = {trace(3,
+                          [](const Exprs& in) {
+                            return Exprs{min(in[2], in[0]), max(in[2], in[1])};
+                          }),
+                    3};
     target.close = {trace(1, [](const Exprs& in) { return Exprs{log(in[0])}; }), 1};
   }
 

@@ -49,11 +49,13 @@ class Stepper {
 };
 
 /// A tangent vector that lies along no axis.
-inline double first_tangent(std::size_t entry) { return 1 / std::sqrt(static_cast<double>(entry + 2)); }
+inline double first_tangent(std::size_t entry) {
+  return 1 / std::sqrt(static_cast<double>(entry + 2));
+}
 
 void compile_ratio_stepper(StepperCode& target, bool allow_mobius);
-std::unique_ptr<Stepper> make_ratio_stepper(const StepperCode& code, const Kernels& kernels, Points& points,
-                                            const std::vector<Lanes>& starts);
+std::unique_ptr<Stepper> make_ratio_stepper(const StepperCode& code, const Kernels& kernels,
+                                            Points& points, const std::vector<Lanes>& starts);
 
 /// `points` and `code` must outlive the stepper. `starts` has one Lanes for each variable.
 std::unique_ptr<Stepper> make_stepper(const StepperCode& code, const Kernels& kernels,

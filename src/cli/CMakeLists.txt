@@ -11,8 +11,9 @@ target_link_libraries(stepdyn_program PRIVATE
   stepdyn_plots CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb Threads::Threads)
 set_source_files_properties(session.cpp PROPERTIES
   COMPILE_DEFINITIONS STEPDYN_VERSION="${PROJECT_VERSION}")
+stepdyn_precompile(stepdyn_program <nlohmann/json.hpp>)
 # Nothing here is hot, and optimising the JSON and command-line headers would double the build.
-target_compile_options(stepdyn_program PRIVATE $<$<CONFIG:Release>:-Og>)
+target_compile_options(stepdyn_program PRIVATE $<$<CONFIG:Release>:-O0>)
 
 if(STEPDYN_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -11,14 +11,19 @@ namespace {
 Json to_json(const std::vector<Axis>& axes, Crossing kind, const BoundaryPoint& point) {
   Json parameters;
   for (std::size_t i = 0; i < axes.size(); ++i) parameters[axes[i].name] = point.parameters[i];
-  return {{"kind", name(kind)}, {"parameters", parameters}, {"state", point.state},
-          {"angle", or_null(point.angle)}, {"coefficient", or_null(point.coefficient)}, {"remark", remark_on(kind, point)}};
+  return {{"kind", name(kind)},
+          {"parameters", parameters},
+          {"state", point.state},
+          {"angle", or_null(point.angle)},
+          {"coefficient", or_null(point.coefficient)},
+          {"remark", remark_on(kind, point)}};
 }
 
 std::string place_of(const std::vector<Axis>& axes, const BoundaryPoint& point, int digits) {
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < axes.size(); ++i) {
-    parts.push_back(fmt::format("{} = {:.{}g}", detail::symbol_for(axes[i].name), point.parameters[i], digits));
+    parts.push_back(
+        fmt::format("{} = {:.{}g}", detail::symbol_for(axes[i].name), point.parameters[i], digits));
   }
   return detail::join(parts);
 }
@@ -32,7 +37,8 @@ std::string remark_on(Crossing kind, const BoundaryPoint& point) {
   return !soft ? "" : *soft ? "soft" : "abrupt";
 }
 
-void report_crossings(Report& report, const std::vector<Axis>& axes, const std::vector<BoundaryCurve>& curves) {
+void report_crossings(Report& report, const std::vector<Axis>& axes,
+                      const std::vector<BoundaryCurve>& curves) {
   Json list = Json::array();
   for (const auto& [kind, points, closed] : curves) {
     std::set<std::string> remarks;
@@ -43,11 +49,17 @@ void report_crossings(Report& report, const std::vector<Axis>& axes, const std::
     const BoundaryPoint& first = points.front();
     if (axes.size() == 1) {
       list.push_back(to_json(axes, kind, first));
-      report.say("  {} at {}{}{}{}", name(kind), place_of(axes, first, 11), first.angle ? ", angle " + shown(first.angle) : "",
+      report.say("  {} at {}{}{}{}", name(kind), place_of(axes, first, 11),
+                 first.angle ? ", angle " + shown(first.angle) : "",
                  first.coefficient ? ", coefficient " + shown(first.coefficient) : "", aside);
     } else {
-      list.push_back({{"curve", list.size() + 1}, {"kind", name(kind)}, {"points", points.size()}, {"closed", closed},
-                      {"remarks", listed}, {"first", to_json(axes, kind, first)}, {"last", to_json(axes, kind, points.back())}});
+      list.push_back({{"curve", list.size() + 1},
+                      {"kind", name(kind)},
+                      {"points", points.size()},
+                      {"closed", closed},
+                      {"remarks", listed},
+                      {"first", to_json(axes, kind, first)},
+                      {"last", to_json(axes, kind, points.back())}});
       report.say("  {}. {}{} from {} {}", list.size(), name(kind), aside, place_of(axes, first, 6),
                  closed ? "and back" : "to " + place_of(axes, points.back(), 6));
     }

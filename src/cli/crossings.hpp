@@ -11,6 +11,7 @@ namespace stepdyn::cli {
 std::string remark_on(Crossing kind, const BoundaryPoint& point);
 
 /// Says each curve or point, and lists them in the summary under "curves" or "points".
-void report_crossings(Report& report, const std::vector<Axis>& axes, const std::vector<BoundaryCurve>& curves);
+void report_crossings(Report& report, const std::vector<Axis>& axes,
+                      const std::vector<BoundaryCurve>& curves);
 
 }  // namespace stepdyn::cli

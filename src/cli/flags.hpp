@@ -25,7 +25,8 @@ class Flags {
   void group(std::string heading) { group_ = std::move(heading); }
 
   /// `name` is like "--steps N".
-  void value(const std::string& name, const std::function<void(const std::string&)>& store, const std::string& help);
+  void value(const std::string& name, const std::function<void(const std::string&)>& store,
+             const std::string& help);
   void text(const std::string& name, Text& target, const std::string& help);
   /// May be given more than once.
   void texts(const std::string& name, std::vector<std::string>& target, const std::string& help);
@@ -33,15 +34,22 @@ class Flags {
 
   /// The target's present value is shown as the default, unless it is out of range.
   template <class Whole>
-  void whole(const std::string& name, Whole& target, std::int64_t least, std::int64_t most, const std::string& help) {
+  void whole(const std::string& name, Whole& target, std::int64_t least, std::int64_t most,
+             const std::string& help) {
     const auto present = static_cast<std::int64_t>(target);
-    value(name, [=, &target](const std::string& text) { target = static_cast<Whole>(whole_number(name, text, least, most)); },
-          present >= least ? help + " [" + std::to_string(present) + "]" : help);
+    value(
+        name,
+        [=, &target](const std::string& text) {
+          target = static_cast<Whole>(whole_number(name, text, least, most));
+        },
+        present >= least ? help + " [" + std::to_string(present) + "]" : help);
   }
 
-  static std::int64_t whole_number(const std::string& name, std::string_view text, std::int64_t least, std::int64_t most);
+  static std::int64_t whole_number(const std::string& name, std::string_view text,
+                                   std::int64_t least, std::int64_t most);
   /// The place of `text` among `names`.
-  static std::size_t choice(std::string_view kind, std::string_view text, const std::vector<std::string>& names);
+  static std::size_t choice(std::string_view kind, std::string_view text,
+                            const std::vector<std::string>& names);
 
  private:
   CLI::App& app_;

@@ -10,15 +10,20 @@
 namespace stepdyn::cli {
 namespace {
 
-constexpr std::array kCommands{map_command,   equilibria_command, orbit_command,   boundary_command, bifurcation_command,
-                               solve_command, crosscheck_command, compare_command, verify_command,   figures_command};
+constexpr std::array kCommands{
+    map_command,   equilibria_command, orbit_command,   boundary_command, bifurcation_command,
+    solve_command, crosscheck_command, compare_command, verify_command,   figures_command};
 
 std::string overview() {
   std::string text =
       "stepdyn treats a gradient method's step size as a dynamical system.\n"
-      "Throughout, x ← x − g/α: α is the inverse of the step length.\n\nUsage: stepdyn COMMAND [FLAGS]\n\n";
-  for (const auto make : kCommands) text += fmt::format("  {:<13}{}\n", make()->help().name, make()->help().summary);
-  return text + "\nStart with: stepdyn map --rule left\n`stepdyn COMMAND --help` lists a command's flags, with an example.\n";
+      "Throughout, x ← x − g/α: α is the inverse of the step length.\n\nUsage: stepdyn COMMAND "
+      "[FLAGS]\n\n";
+  for (const auto make : kCommands)
+    text += fmt::format("  {:<13}{}\n", make()->help().name, make()->help().summary);
+  return text +
+         "\nStart with: stepdyn map --rule left\n`stepdyn COMMAND --help` lists a command's flags, "
+         "with an example.\n";
 }
 
 int dispatch(const std::vector<std::string>& arguments, Ranks* ranks) {
@@ -27,7 +32,8 @@ int dispatch(const std::vector<std::string>& arguments, Ranks* ranks) {
     if (!session.is_helper()) fmt::print("{}", text);
     return 0;
   };
-  if (arguments.empty()) throw InputError("no command was given\n\n" + std::string(detail::trim(overview())));
+  if (arguments.empty())
+    throw InputError("no command was given\n\n" + std::string(detail::trim(overview())));
   const std::string& word = arguments[0];
   if (word == "--help" || word == "-h" || word == "help") return print(overview());
   if (word == "--version") return print(fmt::format("stepdyn {}\n", version()));
@@ -37,10 +43,11 @@ int dispatch(const std::vector<std::string>& arguments, Ranks* ranks) {
     const std::unique_ptr<Command> command = make();
     names.push_back(command->help().name);
     if (names.back() != word) continue;
-    const Text help = parse_flags(command->help(), {arguments.begin() + 1, arguments.end()}, [&](Flags& flags) {
-      command->declare(flags);
-      session.declare(flags);
-    });
+    const Text help =
+        parse_flags(command->help(), {arguments.begin() + 1, arguments.end()}, [&](Flags& flags) {
+          command->declare(flags);
+          session.declare(flags);
+        });
     if (help) return print(*help);
     return session.is_helper() && !command->is_distributed() ? 0 : command->run(session);
   }

@@ -25,12 +25,14 @@ std::pair<std::string, std::string> name_and_text(std::string_view given) {
 
 template <class List>
 auto find_named(const List& list, std::string_view name) {
-  return std::find_if(list.begin(), list.end(), [&](const auto& item) { return item.name == name; });
+  return std::find_if(list.begin(), list.end(),
+                      [&](const auto& item) { return item.name == name; });
 }
 
 /// The whole of a bounded parameter, or (1, 2) for the paper's p.
 Axis default_range(const Parameter& parameter, const Sweeping& sweeping) {
-  if (parameter.name != "p") return {parameter.name, parameter.lowest, parameter.highest, sweeping.other_count};
+  if (parameter.name != "p")
+    return {parameter.name, parameter.lowest, parameter.highest, sweeping.other_count};
   const double inset = sweeping.closed ? 0 : 0.5 / static_cast<double>(sweeping.other_count);
   return {"p", 1 + inset, 2 - inset, sweeping.other_count};
 }
@@ -42,9 +44,11 @@ bool RuleFlags::Assignment::is_adaptive() const { return name == "p" && lower(te
 void RuleFlags::declare(Flags& flags) {
   flags.group("The rule. It gives α in x ← x − g/α: the inverse of the step length");
   flags.text("--rule NAME", name_, join(Rule::names(), " "));
-  flags.text("--formula EXPR", formula_, "α from ss sy yy bb1 bb2 sin_theta cos_theta, prev(...) and parameters");
+  flags.text("--formula EXPR", formula_,
+             "α from ss sy yy bb1 bb2 sin_theta cos_theta, prev(...) and parameters");
   flags.text("--p V", p_, "A number, a range LO:HI:N[:log], or 'adaptive' for 1 + sin θ");
-  flags.texts("--param NAME=V", parameters_, "Any other parameter, as a number or a range; repeatable");
+  flags.texts("--param NAME=V", parameters_,
+              "Any other parameter, as a number or a range; repeatable");
 }
 
 std::vector<RuleFlags::Assignment> RuleFlags::assignments() const {
@@ -61,11 +65,14 @@ std::vector<RuleFlags::Assignment> RuleFlags::assignments() const {
 
 Rule RuleFlags::unbound(const std::vector<Assignment>& given) const {
   if (name_ && formula_) throw InputError("give --rule or --formula, not both");
-  if (!name_ && !formula_) throw InputError("give a rule with --rule NAME or --formula EXPR. The rules are " + join(Rule::names()));
+  if (!name_ && !formula_)
+    throw InputError("give a rule with --rule NAME or --formula EXPR. The rules are " +
+                     join(Rule::names()));
   std::vector<std::string> names;
   for (const Assignment& assignment : given) names.push_back(assignment.name);
   const Rule rule = name_ ? Rule::named(*name_) : Rule::formula(*formula_, names);
-  const bool adaptive = std::any_of(given.begin(), given.end(), [](const Assignment& a) { return a.is_adaptive(); });
+  const bool adaptive =
+      std::any_of(given.begin(), given.end(), [](const Assignment& a) { return a.is_adaptive(); });
   return adaptive ? rule.adaptive() : rule;
 }
 
@@ -74,8 +81,10 @@ Rule RuleFlags::bound(std::optional<double> lambda) const {
   Rule rule = unbound(given);
   if (lambda && has_parameter(rule.parameters(), "lambda")) rule = rule.with("lambda", *lambda);
   for (const Assignment& assignment : given) {
-    if (assignment.is_range()) throw InputError(assignment.name + " must be one number here, not a range");
-    if (!assignment.is_adaptive()) rule = rule.with(assignment.name, finite_number(assignment.text, assignment.name));
+    if (assignment.is_range())
+      throw InputError(assignment.name + " must be one number here, not a range");
+    if (!assignment.is_adaptive())
+      rule = rule.with(assignment.name, finite_number(assignment.text, assignment.name));
   }
   const auto p = find_named(rule.parameters(), "p");
   if (p != rule.parameters().end() && !p->value) rule = rule.adaptive();
@@ -90,7 +99,8 @@ Json settings_of(const Rule& rule) {
   settings[rule.is_formula() ? "formula" : "rule"] = rule.name();
   if (rule.is_adaptive()) settings["p"] = "adaptive";
   for (const Parameter& parameter : rule.parameters()) {
-    if (parameter.value) settings[parameter.name == "p" ? "p" : "param " + parameter.name] = *parameter.value;
+    if (parameter.value)
+      settings[parameter.name == "p" ? "p" : "param " + parameter.name] = *parameter.value;
   }
   return settings;
 }
@@ -102,7 +112,8 @@ void ModelFlags::declare(Flags& flags, bool with_systems) {
   flags.text("--start A,B", start_, "(ε₂, ε₃) [2,0.5], or a system's variables");
   flags.group("In place of a rule");
   flags.text("--system FILE", system_, "A map of up to 8 variables, in XPPAUT's .ode format");
-  flags.texts("--box [NAME=]LO:HI", boxes_, "Where the search for equilibria starts [-10:10]; repeatable");
+  flags.texts("--box [NAME=]LO:HI", boxes_,
+              "Where the search for equilibria starts [-10:10]; repeatable");
 }
 
 Model ModelFlags::system_model(const Session& session, std::vector<Assignment>& given) const {
@@ -122,8 +133,9 @@ Model ModelFlags::rule_model(const Sweeping& sweeping, std::vector<Assignment>& 
   Rule rule = unbound(given);
   std::erase_if(given, [](const Assignment& a) { return a.is_adaptive(); });
   const auto room = [&] {
-    return std::count_if(given.begin(), given.end(), [](const Assignment& a) { return a.is_range(); }) <
-           static_cast<std::ptrdiff_t>(sweeping.ranges);
+    return std::count_if(given.begin(), given.end(), [](const Assignment& a) {
+             return a.is_range();
+           }) < static_cast<std::ptrdiff_t>(sweeping.ranges);
   };
   if (!rule.is_formula() && !rule.parameters().empty()) {
     const Parameter own = rule.parameters()[0];
@@ -136,8 +148,11 @@ Model ModelFlags::rule_model(const Sweeping& sweeping, std::vector<Assignment>& 
     }
   }
   if (find_named(given, "lambda") == given.end()) {
-    if (sweeping.ranges == 0 || (sweeping.ranges == 2 && !room())) throw InputError("give λ a value with --lambda V");
-    given.push_back({"lambda", room() ? range_text({"lambda", 1.01, 1e4, sweeping.lambda_count, true}) : "100"});
+    if (sweeping.ranges == 0 || (sweeping.ranges == 2 && !room()))
+      throw InputError("give λ a value with --lambda V");
+    given.push_back({"lambda", room()
+                                   ? range_text({"lambda", 1.01, 1e4, sweeping.lambda_count, true})
+                                   : "100"});
   }
   // A formula may be scale-free only at the values given.
   for (const Assignment& assignment : given) {
@@ -146,8 +161,11 @@ Model ModelFlags::rule_model(const Sweeping& sweeping, std::vector<Assignment>& 
     }
   }
   Model model{Map(rule), {}, subject_of(rule), {}, settings_of(rule)};
-  const auto place = [&](const Assignment& a) { return parameter_index(model.map.parameters(), a.name, rule.name()); };
-  std::stable_sort(given.begin(), given.end(), [&](const Assignment& a, const Assignment& b) { return place(a) < place(b); });
+  const auto place = [&](const Assignment& a) {
+    return parameter_index(model.map.parameters(), a.name, rule.name());
+  };
+  std::stable_sort(given.begin(), given.end(),
+                   [&](const Assignment& a, const Assignment& b) { return place(a) < place(b); });
   return model;
 }
 
@@ -168,9 +186,11 @@ Model ModelFlags::model(const Session& session, const Sweeping& sweeping) const 
     }
   }
   if (model.axes.size() > sweeping.ranges) {
-    throw InputError(sweeping.ranges == 0 ? model.axes[0].name + " must be one number here, not a range"
-                                          : fmt::format("this command takes at most {} range{}, not {}", sweeping.ranges,
-                                                        sweeping.ranges == 1 ? "" : "s", model.axes.size()));
+    throw InputError(sweeping.ranges == 0
+                         ? model.axes[0].name + " must be one number here, not a range"
+                         : fmt::format("this command takes at most {} range{}, not {}",
+                                       sweeping.ranges, sweeping.ranges == 1 ? "" : "s",
+                                       model.axes.size()));
   }
   if (model.axes.empty() && sweeping.ranges > 0) {
     if (given.empty()) throw InputError("give a parameter a range, with --param NAME=LO:HI:N");
@@ -187,14 +207,18 @@ Model ModelFlags::model(const Session& session, const Sweeping& sweeping) const 
     const std::vector<std::string_view> ends = split(range, ':');
     if (ends.size() != 2) throw InputError("--box takes LO:HI or NAME=LO:HI, not " + quote(box));
     for (std::size_t i = 0; i < map.dimension(); ++i) {
-      map = map.with_box(name.empty() ? map.variables()[i].name : lower(name), finite_number(ends[0], "--box"), finite_number(ends[1], "--box"));
+      map = map.with_box(name.empty() ? map.variables()[i].name : lower(name),
+                         finite_number(ends[0], "--box"), finite_number(ends[1], "--box"));
     }
   }
 
   for (const Parameter& parameter : map.parameters()) {
     const auto axis = find_named(model.axes, parameter.name);
-    const std::string key = parameter.name == "p" || parameter.name == "lambda" ? parameter.name : "param " + parameter.name;
-    model.settings[key] = axis != model.axes.end() ? Json(range_text(*axis)) : or_null(parameter.value);
+    const std::string key = parameter.name == "p" || parameter.name == "lambda"
+                                ? parameter.name
+                                : "param " + parameter.name;
+    model.settings[key] =
+        axis != model.axes.end() ? Json(range_text(*axis)) : or_null(parameter.value);
   }
   model.title = detail::describe(map, model.axes);
   model.settings["start"] = start_of(map);
@@ -205,27 +229,34 @@ Model ModelFlags::model(const Session& session, const Sweeping& sweeping) const 
 }
 
 void declare_duration(Flags& flags, Duration& duration, std::int64_t fewest_steps) {
-  flags.whole("--transient T", duration.transient, 0, Duration::kMostSteps, "Steps to discard first");
-  flags.whole("--steps N", duration.steps, fewest_steps, Duration::kMostSteps,
-              fewest_steps == 0 ? "Steps to measure; 0 for the prediction alone" : "Steps to measure");
+  flags.whole("--transient T", duration.transient, 0, Duration::kMostSteps,
+              "Steps to discard first");
+  flags.whole(
+      "--steps N", duration.steps, fewest_steps, Duration::kMostSteps,
+      fewest_steps == 0 ? "Steps to measure; 0 for the prediction alone" : "Steps to measure");
 }
 
-Json settings_of(const Duration& duration) { return {{"transient", duration.transient}, {"steps", duration.steps}}; }
+Json settings_of(const Duration& duration) {
+  return {{"transient", duration.transient}, {"steps", duration.steps}};
+}
 
 void declare_digits(Flags& flags, int& digits) {
   flags.whole("--digits D", digits, 1, kMostDigits, "Compute with D decimal digits");
 }
 
 void declare_period(Flags& flags, std::size_t& period) {
-  flags.whole("--period K", period, 1, kLongestCycle, "Cycles of this least period, in place of equilibria");
+  flags.whole("--period K", period, 1, kLongestCycle,
+              "Cycles of this least period, in place of equilibria");
 }
 
 std::string describe(const std::vector<Axis>& axes) {
   std::vector<std::string> parts;
   for (const Axis& axis : axes) {
     const std::string symbol = symbol_for(axis.name);
-    parts.push_back(axis.count == 1 ? fmt::format("{} = {}", symbol, axis.lo)
-                                    : fmt::format("{} from {:.6g} to {:.6g} ({}{})", symbol, axis.lo, axis.hi, axis.count, axis.log ? ", log" : ""));
+    parts.push_back(axis.count == 1
+                        ? fmt::format("{} = {}", symbol, axis.lo)
+                        : fmt::format("{} from {:.6g} to {:.6g} ({}{})", symbol, axis.lo, axis.hi,
+                                      axis.count, axis.log ? ", log" : ""));
   }
   return join(parts, " and ");
 }

@@ -37,8 +37,10 @@ std::optional<Message> poll() {
   if (arrived == 0) return {};
   int size = 0;
   MPI_Get_count(&status, MPI_BYTE, &size);
-  Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(static_cast<std::size_t>(size), '\0')};
-  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  Message message{status.MPI_SOURCE, status.MPI_TAG,
+                  std::string(static_cast<std::size_t>(size), '\0')};
+  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.rank, message.tag, MPI_COMM_WORLD,
+           MPI_STATUS_IGNORE);
   return message;
 }
 
@@ -108,7 +110,8 @@ class MpiRanks final : public Ranks {
     }
     bytes = read();
     for (int rank = 1; rank < size_; ++rank) {
-      for (std::size_t at = 0; at < bytes.size(); at += kPiece) send(rank, kFile, bytes.substr(at, kPiece));
+      for (std::size_t at = 0; at < bytes.size(); at += kPiece)
+        send(rank, kFile, bytes.substr(at, kPiece));
       send(rank, kFile);
     }
     return bytes;
@@ -175,7 +178,8 @@ class MpiRanks final : public Ranks {
         if (*roomiest == 0) break;
         --*roomiest;
         const std::string job = to_bytes(std::vector{dealt, jobs.ticket(dealt)});
-        roomiest == room.begin() ? pool.give(job) : send(static_cast<int>(roomiest - room.begin()), kJob, job);
+        roomiest == room.begin() ? pool.give(job)
+                                 : send(static_cast<int>(roomiest - room.begin()), kJob, job);
       }
       std::optional<Message> message = poll();
       if (!message) message = pool.take();
@@ -198,7 +202,8 @@ class MpiRanks final : public Ranks {
   /// Throws a failure. From any other message, takes the number at its end.
   static std::size_t accept(Message& message) {
     if (message.tag == kBadInput) throw InputError(message.bytes);
-    if (message.tag == kFailure) throw std::runtime_error(fmt::format("rank {} failed: {}", message.rank, message.bytes));
+    if (message.tag == kFailure)
+      throw std::runtime_error(fmt::format("rank {} failed: {}", message.rank, message.bytes));
     const std::size_t end = message.bytes.size() - sizeof(std::size_t);
     const std::size_t number = from_bytes<std::size_t>(message.bytes.substr(end))[0];
     message.bytes.resize(end);

@@ -17,19 +17,24 @@ constexpr const char* kDefaultKappa = "1e4";
 constexpr std::size_t kMostInstances = 1'000'000;
 
 /// A number, a list, uniform:LO:HI, or else a file.
-VectorRecipe recipe(const Session& session, const std::string& text, const char* flag, std::size_t n) {
+VectorRecipe recipe(const Session& session, const std::string& text, const char* flag,
+                    std::size_t n) {
   if (lower(text).starts_with("uniform:")) {
     const std::vector<std::string_view> parts = split(text, ':');
-    if (parts.size() != 3) throw InputError(fmt::format("{} takes uniform:LO:HI, not {}", flag, quote(text)));
+    if (parts.size() != 3)
+      throw InputError(fmt::format("{} takes uniform:LO:HI, not {}", flag, quote(text)));
     const double lo = finite_number(parts[1], flag);
     const double hi = finite_number(parts[2], flag);
-    if (!(lo < hi)) throw InputError(fmt::format("{}: LO must be below HI in {}", flag, quote(text)));
+    if (!(lo < hi))
+      throw InputError(fmt::format("{}: LO must be below HI in {}", flag, quote(text)));
     return VectorRecipe::uniform(lo, hi);
   }
-  if (!to_number(split(text, ',')[0])) return {parse_vector(session.read(text, kLargestMatrixFile), n)};
+  if (!to_number(split(text, ',')[0]))
+    return {parse_vector(session.read(text, kLargestMatrixFile), n)};
   const std::vector<double> values = number_list(text, flag);
   if (values.size() != 1 && values.size() != n) {
-    throw InputError(fmt::format("{} has {} entries, but the matrix has size {}", flag, values.size(), n));
+    throw InputError(
+        fmt::format("{} has {} entries, but the matrix has size {}", flag, values.size(), n));
   }
   return {values};
 }
@@ -37,7 +42,8 @@ VectorRecipe recipe(const Session& session, const std::string& text, const char*
 Source given_matrix(std::string name, const Operator& matrix) {
   const std::optional<SpectrumEnds> ends = matrix.spectrum_ends();
   const bool known = ends && ends->smallest > 0;
-  return {std::move(name), matrix.size(), known ? std::optional(ends->largest / ends->smallest) : std::nullopt, matrix};
+  return {std::move(name), matrix.size(),
+          known ? std::optional(ends->largest / ends->smallest) : std::nullopt, matrix};
 }
 
 }  // namespace
@@ -47,23 +53,33 @@ void ProblemFlags::declare(Flags& flags) {
   flags.group("The problem");
   flags.text("--lambda " + many, lambda_, "A = diag(λ, 1)");
   flags.text("--eigenvalues LIST", eigenvalues_, "A diagonal A, such as 20,10,2,1");
-  flags.text("--problem " + std::string(lists_ ? "LIST" : "NAME"), problem_, "From the paper: " + join(test_families(), " "));
+  flags.text("--problem " + std::string(lists_ ? "LIST" : "NAME"), problem_,
+             "From the paper: " + join(test_families(), " "));
   flags.text("--n " + many, n_, fmt::format("Its size [{}]", kDefaultSize));
   flags.text("--kappa " + many, kappa_, fmt::format("Its condition number [{}]", kDefaultKappa));
-  flags.texts("--matrix FILE", matrices_, lists_ ? "A Matrix Market file; repeatable" : "A Matrix Market file, gzipped or not");
-  flags.text("--x0 VECTOR", x0_, fmt::format("The start: a number, a list, uniform:LO:HI or a file [{}]", lists_ ? "the paper's" : "0"));
-  flags.text("--xstar VECTOR", xstar_, fmt::format("The minimiser [{}]", lists_ ? "the paper's" : "1"));
+  flags.texts("--matrix FILE", matrices_,
+              lists_ ? "A Matrix Market file; repeatable" : "A Matrix Market file, gzipped or not");
+  flags.text("--x0 VECTOR", x0_,
+             fmt::format("The start: a number, a list, uniform:LO:HI or a file [{}]",
+                         lists_ ? "the paper's" : "0"));
+  flags.text("--xstar VECTOR", xstar_,
+             fmt::format("The minimiser [{}]", lists_ ? "the paper's" : "1"));
   flags.text("--rhs VECTOR", rhs_, "b, in place of the minimiser");
   flags.group("The solver");
-  flags.text("--tol " + many, tolerance_, fmt::format("Stop at this ‖g‖/‖g₁‖ [{}]", options.tolerance));
-  flags.whole("--max-iter N", options.max_iterations, 0, Duration::kMostSteps, "Stop after this many steps");
-  flags.value("--first-step T", [this](const std::string& text) { options.first_step = finite_number(text, "--first-step"); },
-              "The length 1/α₁ of the first step [the exact step]");
+  flags.text("--tol " + many, tolerance_,
+             fmt::format("Stop at this ‖g‖/‖g₁‖ [{}]", options.tolerance));
+  flags.whole("--max-iter N", options.max_iterations, 0, Duration::kMostSteps,
+              "Stop after this many steps");
+  flags.value(
+      "--first-step T",
+      [this](const std::string& text) { options.first_step = finite_number(text, "--first-step"); },
+      "The length 1/α₁ of the first step [the exact step]");
   declare_digits(flags, options.digits);
 }
 
 bool ProblemFlags::given() const {
-  return lambda_ || eigenvalues_ || problem_ || n_ || kappa_ || x0_ || xstar_ || rhs_ || tolerance_ || !matrices_.empty();
+  return lambda_ || eigenvalues_ || problem_ || n_ || kappa_ || x0_ || xstar_ || rhs_ ||
+         tolerance_ || !matrices_.empty();
 }
 
 std::vector<double> ProblemFlags::numbers(const std::string& text, const char* flag) const {
@@ -73,9 +89,11 @@ std::vector<double> ProblemFlags::numbers(const std::string& text, const char* f
 std::vector<Source> ProblemFlags::families() const {
   std::vector<Source> result;
   const std::string names = problem_.value_or("geometric");
-  for (const std::string_view name : lists_ ? split(names, ',') : std::vector{std::string_view(names)}) {
+  for (const std::string_view name :
+       lists_ ? split(names, ',') : std::vector{std::string_view(names)}) {
     for (const double size : numbers(n_.value_or(kDefaultSize), "--n")) {
-      const auto n = static_cast<std::size_t>(Flags::whole_number("--n", fmt::format("{}", size), 2, Operator::kLargestSize));
+      const auto n = static_cast<std::size_t>(
+          Flags::whole_number("--n", fmt::format("{}", size), 2, Operator::kLargestSize));
       for (const double kappa : numbers(kappa_.value_or(kDefaultKappa), "--kappa")) {
         // A small one is built now, so that a bad setting is refused before any run.
         test_matrix(name, std::min<std::size_t>(n, 100), kappa);
@@ -99,12 +117,15 @@ std::vector<Source> ProblemFlags::sources(const Session& session) const {
       result.push_back(given_matrix("2-D", Operator::diagonal({lambda, 1})));
     }
   }
-  if (eigenvalues_) result.push_back(given_matrix("diagonal", Operator::diagonal(number_list(*eigenvalues_, "--eigenvalues"))));
+  if (eigenvalues_)
+    result.push_back(
+        given_matrix("diagonal", Operator::diagonal(number_list(*eigenvalues_, "--eigenvalues"))));
   if (!lists_ && result.size() + matrices_.size() != 1) {
     throw InputError("give one problem: --lambda, --eigenvalues, --problem or --matrix");
   }
   for (const std::string& path : matrices_) {
-    result.push_back(given_matrix(std::filesystem::path(path).filename().string(), parse_matrix(session.read(path, kLargestMatrixFile))));
+    result.push_back(given_matrix(std::filesystem::path(path).filename().string(),
+                                  parse_matrix(session.read(path, kLargestMatrixFile))));
   }
   return result;
 }
@@ -113,7 +134,8 @@ std::vector<Instance> ProblemFlags::instances(const Session& session, std::size_
   if (xstar_ && rhs_) throw InputError("give --xstar or --rhs, not both");
   const std::vector<Source> all = sources(session);
   if (all.size() * runs > kMostInstances) {
-    throw InputError(fmt::format("{} problems are past the limit of {}", all.size() * runs, kMostInstances));
+    throw InputError(
+        fmt::format("{} problems are past the limit of {}", all.size() * runs, kMostInstances));
   }
   std::vector<Instance> result;
   for (const Source& source : all) {
@@ -121,7 +143,8 @@ std::vector<Instance> ProblemFlags::instances(const Session& session, std::size_
     if (x0_) vectors.x0 = recipe(session, *x0_, "--x0", source.n);
     if (xstar_) vectors.target = recipe(session, *xstar_, "--xstar", source.n);
     if (rhs_) vectors = {vectors.x0, recipe(session, *rhs_, "--rhs", source.n), true};
-    for (std::size_t run = 1; run <= runs; ++run) result.push_back(make_instance(source, vectors, run, session.seed));
+    for (std::size_t run = 1; run <= runs; ++run)
+      result.push_back(make_instance(source, vectors, run, session.seed));
   }
   return result;
 }
@@ -154,7 +177,8 @@ Json ProblemFlags::settings() const {
 }
 
 std::string describe(const Instance& instance) {
-  return fmt::format("{}, n = {}{}", instance.family, instance.n, instance.kappa ? fmt::format(", κ = {:.6g}", *instance.kappa) : "");
+  return fmt::format("{}, n = {}{}", instance.family, instance.n,
+                     instance.kappa ? fmt::format(", κ = {:.6g}", *instance.kappa) : "");
 }
 
 }  // namespace stepdyn::cli

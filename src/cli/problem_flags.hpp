@@ -8,7 +8,8 @@ namespace stepdyn::cli {
 /// The flags that choose problems and stop the solver, for solve and compare.
 class ProblemFlags {
  public:
-  /// With `lists`, several problems and tolerances may be given, and vectors default to the paper's.
+  /// With `lists`, several problems and tolerances may be given, and vectors default to the
+  /// paper's.
   explicit ProblemFlags(bool lists) : lists_(lists) {}
   void declare(Flags& flags);
 

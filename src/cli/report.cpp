@@ -27,7 +27,8 @@ void spell_out_specials(Json& json) {
 Report::Report(const Session& session, std::string command, const std::string& subject)
     : session_(session), command_(std::move(command)) {
   if (!session.is_helper()) {
-    folder_.emplace(session.out.value_or("out/" + command_ + (subject.empty() ? "" : "-" + subject)), command_);
+    folder_.emplace(
+        session.out.value_or("out/" + command_ + (subject.empty() ? "" : "-" + subject)), command_);
   }
   set("command", command_);
   set("version", version());
@@ -46,7 +47,9 @@ detail::CsvWriter Report::csv(const std::vector<std::string>& header, const std:
 }
 
 void Report::set(const std::string& key, Json value) { summary_[key] = std::move(value); }
-void Report::setting(const std::string& key, Json value) { summary_["settings"][key] = std::move(value); }
+void Report::setting(const std::string& key, Json value) {
+  summary_["settings"][key] = std::move(value);
+}
 void Report::settings(const Json& object) { summary_["settings"].update(object); }
 
 void Report::draw(const std::function<plots::Figure()>& make) {
@@ -84,10 +87,13 @@ int Report::finish(int status) {
     fmt::print("{}", json);
   } else {
     std::erase_if(names, [](const std::string& name) { return name.ends_with(".bin"); });
-    fmt::print("{}Files in {}:\n{}\n", words_, folder_->folder().string(), wrap(detail::join(names, " "), 2));
+    fmt::print("{}Files in {}:\n{}\n", words_, folder_->folder().string(),
+               wrap(detail::join(names, " "), 2));
   }
   if (plot_failure_.empty()) return status;
-  fmt::print(stderr, "stepdyn: {}. The data was written, and the .gp script beside it draws the figure{}\n", plot_failure_,
+  fmt::print(stderr,
+             "stepdyn: {}. The data was written, and the .gp script beside it draws the figure{}\n",
+             plot_failure_,
              aside.empty() ? "" : ". The earlier result is now in " + aside.string());
   return 1;
 }
@@ -100,7 +106,8 @@ std::string table(const std::vector<std::vector<std::string>>& rows) {
   std::vector<std::size_t> widths;
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], detail::count_characters(row[i]));
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], detail::count_characters(row[i]));
   }
   std::vector<std::string> lines;
   for (const auto& row : rows) {
@@ -110,7 +117,8 @@ std::string table(const std::vector<std::vector<std::string>>& rows) {
     }
     line.erase(line.find_last_not_of(' ') + 1);
     // A name from a user's file must not steer the terminal.
-    std::replace_if(line.begin(), line.end(), [](char c) { return c >= 0 && c < ' '; }, ' ');
+    std::replace_if(
+        line.begin(), line.end(), [](char c) { return c >= 0 && c < ' '; }, ' ');
   }
   return detail::join(lines, "\n");
 }
@@ -119,7 +127,8 @@ std::string wrap(std::string_view text, std::size_t indent) {
   constexpr std::size_t kColumns = 100;
   std::vector<std::string> lines;
   for (const std::string_view word : detail::words(text)) {
-    if (lines.empty() || detail::count_characters(lines.back()) + 1 + detail::count_characters(word) > kColumns) {
+    if (lines.empty() ||
+        detail::count_characters(lines.back()) + 1 + detail::count_characters(word) > kColumns) {
       lines.emplace_back(indent, ' ');
     } else {
       lines.back() += ' ';

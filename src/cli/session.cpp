@@ -14,7 +14,8 @@ namespace {
 
 std::string duration_text(double seconds) {
   if (seconds < 100) return fmt::format("{:.0f} s", seconds);
-  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60)
+                        : fmt::format("{:.1f} h", seconds / 3600);
 }
 
 /// The share done and the time left: one line that is rewritten on a terminal, and a line every few
@@ -24,17 +25,20 @@ class ProgressLine {
   explicit ProgressLine(std::string task) : task_(std::move(task)) {}
 
   void operator()(std::size_t done, std::size_t total) {
-    const double now = std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    const double now =
+        std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
     // The pace counts from the first call: a resumed run begins part of the way through.
-    if (first_done_ == 0 || done < first_done_) std::tie(first_done_, began_, shown_at_) = std::tuple(done, now, now - interval() + 0.1);
+    if (first_done_ == 0 || done < first_done_)
+      std::tie(first_done_, began_, shown_at_) = std::tuple(done, now, now - interval() + 0.1);
     if (done == total) {
       if (terminal_) fmt::print(stderr, "\r\033[K");
       first_done_ = 0;
     } else if (now - shown_at_ >= interval() && done > first_done_) {
       shown_at_ = now;
-      const double left = (now - began_) * static_cast<double>(total - done) / static_cast<double>(done - first_done_);
-      fmt::print(stderr, "{}{}: {}% done, about {} left{}", terminal_ ? "\r" : "", task_, 100 * done / total,
-                 duration_text(left), terminal_ ? "\033[K" : "\n");
+      const double left = (now - began_) * static_cast<double>(total - done) /
+                          static_cast<double>(done - first_done_);
+      fmt::print(stderr, "{}{}: {}% done, about {} left{}", terminal_ ? "\r" : "", task_,
+                 100 * done / total, duration_text(left), terminal_ ? "\033[K" : "\n");
     }
   }
 
@@ -56,17 +60,22 @@ void Session::declare(Flags& flags) {
   flags.group("Every command");
   flags.text("--out DIR", out, "Folder for the files [out/<command>-<rule>]");
   flags.toggle("--json", json, "Print the summary as JSON, and nothing else");
-  flags.value("--format LIST", [this](const std::string& text) {
-    const std::vector<std::string> known{"png", "pdf", "svg"};
-    formats.clear();
-    for (const std::string_view piece : detail::split(text, ',')) {
-      const std::string& format = known[Flags::choice("format", piece, known)];
-      if (std::find(formats.begin(), formats.end(), format) == formats.end()) formats.push_back(format);
-    }
-  }, "Any of png,pdf,svg [png]");
+  flags.value(
+      "--format LIST",
+      [this](const std::string& text) {
+        const std::vector<std::string> known{"png", "pdf", "svg"};
+        formats.clear();
+        for (const std::string_view piece : detail::split(text, ',')) {
+          const std::string& format = known[Flags::choice("format", piece, known)];
+          if (std::find(formats.begin(), formats.end(), format) == formats.end())
+            formats.push_back(format);
+        }
+      },
+      "Any of png,pdf,svg [png]");
   flags.toggle("--no-plot", no_plot, "Write the data only");
   flags.whole("--threads N", threads, 1, 1024, "Threads in each process [all cores]");
-  flags.whole("--seed N", seed, 0, std::numeric_limits<std::int64_t>::max(), "Seed of everything random");
+  flags.whole("--seed N", seed, 0, std::numeric_limits<std::int64_t>::max(),
+              "Seed of everything random");
   flags.toggle("--quiet", quiet, "Show no progress and no remarks");
   flags.toggle("--progress", progress_, "Show progress even if stderr is not a terminal");
 }
@@ -74,7 +83,8 @@ void Session::declare(Flags& flags) {
 Execution Session::local(const std::string& task) const {
   Execution execution{threads};
   if (!quiet && !is_helper() && (progress_ || ::isatty(STDERR_FILENO) != 0)) {
-    execution.progress = [line = std::make_shared<ProgressLine>(task)](std::size_t done, std::size_t total) { (*line)(done, total); };
+    execution.progress = [line = std::make_shared<ProgressLine>(task)](
+                             std::size_t done, std::size_t total) { (*line)(done, total); };
   }
   return execution;
 }

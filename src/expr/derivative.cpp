@@ -65,7 +65,8 @@ Exprs Program::jacobian(const Exprs& arguments, std::size_t count, std::size_t f
     Exprs direction(first + column + 1);
     direction.back() = 1;
     const Exprs slopes = derivative(arguments, direction);
-    for (std::size_t row = 0; row < slopes.size(); ++row) matrix[row * count + column] = slopes[row];
+    for (std::size_t row = 0; row < slopes.size(); ++row)
+      matrix[row * count + column] = slopes[row];
   }
   return matrix;
 }

@@ -34,7 +34,9 @@ Form sum(const Quotient& a, const Quotient& b, double sign) {
   const Form first = product(a, {b.bottom, b.bottom});
   const std::optional<Linear> second = product(b.top, a.bottom);
   if (!first || !second) return {};
-  return Quotient{{first->top.slope + sign * second->slope, first->top.intercept + sign * second->intercept}, first->bottom};
+  return Quotient{
+      {first->top.slope + sign * second->slope, first->top.intercept + sign * second->intercept},
+      first->bottom};
 }
 
 Quotient constant(const Expr& value) { return {{0, value}, {0, 1}}; }

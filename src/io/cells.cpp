@@ -27,7 +27,8 @@ std::optional<double> read_with(std::string_view cell, char mark) {
   std::size_t at = std::min(cell.find_first_not_of(kDigits, start), cell.size());
   std::string plain(cell.substr(0, at));
   if (plain.find_first_of(groupers) != std::string::npos) return {};
-  if (at > start && at - start <= 3 && cell[start] != '0' && plain.find(mark) == std::string::npos) {
+  if (at > start && at - start <= 3 && cell[start] != '0' &&
+      plain.find(mark) == std::string::npos) {
     while (at < cell.size() && groupers.find(cell[at]) != std::string::npos &&
            std::min(cell.find_first_not_of(kDigits, at + 1), cell.size()) == at + 4) {
       plain += cell.substr(at + 1, 3);
@@ -46,7 +47,8 @@ std::optional<double> read_with(std::string_view cell, char mark) {
 std::string take_cell(const TextFile& file, std::string_view& rest, char separator,
                       std::size_t& line) {
   const std::string ends = separator == ' ' ? " \t\n" : std::string{separator, '\n'};
-  rest.remove_prefix(std::min(rest.size(), rest.find_first_not_of(separator == '\t' ? " " : " \t")));
+  rest.remove_prefix(
+      std::min(rest.size(), rest.find_first_not_of(separator == '\t' ? " " : " \t")));
   std::string cell;
   if (rest.starts_with('"')) {
     const std::size_t opened = line;
@@ -148,7 +150,8 @@ NumberStyle::NumberStyle(const TextFile& file, const std::vector<Row>& rows,
         mark_ = as_point ? '.' : ',';
         return;
       }
-      if (as_point && open_row == nullptr) std::tie(open_row, open_cell) = std::pair(&row, std::string_view(cell));
+      if (as_point && open_row == nullptr)
+        std::tie(open_row, open_cell) = std::pair(&row, std::string_view(cell));
     }
   }
   if (open_row == nullptr) return;
@@ -160,7 +163,8 @@ NumberStyle::NumberStyle(const TextFile& file, const std::vector<Row>& rows,
     throw file.error(open_row->line,
                      fmt::format("{} is ambiguous: the mark may be a decimal or a thousands "
                                  "separator. Save the numbers without thousands separators, or "
-                                 "with another number of decimals", quote(open_cell)));
+                                 "with another number of decimals",
+                                 quote(open_cell)));
   }
 }
 

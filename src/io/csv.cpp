@@ -16,11 +16,14 @@ CsvWriter::CsvWriter(const std::filesystem::path& path, const std::vector<std::s
 
 CsvWriter& CsvWriter::number(double value) {
   std::array<char, 32> digits{};
-  const char* const end = std::isnan(value) ? digits.data() : fmt::format_to(digits.data(), FMT_COMPILE("{}"), value);
+  const char* const end =
+      std::isnan(value) ? digits.data() : fmt::format_to(digits.data(), FMT_COMPILE("{}"), value);
   return word({digits.data(), end});
 }
 
-CsvWriter& CsvWriter::number(std::optional<double> value) { return value ? number(*value) : word(""); }
+CsvWriter& CsvWriter::number(std::optional<double> value) {
+  return value ? number(*value) : word("");
+}
 
 CsvWriter& CsvWriter::integer(std::int64_t value) { return word(fmt::format_int(value).c_str()); }
 

@@ -25,7 +25,8 @@ struct Listed {
 std::optional<std::vector<std::string>> banner_words(std::string_view line) {
   constexpr std::string_view kMark = "matrixmarket";
   if (!trim(line).starts_with('%')) return {};
-  const std::string text = lower(line.substr(std::min(line.size(), line.find_first_not_of("% \t"))));
+  const std::string text =
+      lower(line.substr(std::min(line.size(), line.find_first_not_of("% \t"))));
   if (!text.starts_with(kMark)) return {};
   const std::vector<std::string_view> parts = words(text);
   if (parts.front() != kMark) return {};
@@ -87,14 +88,16 @@ class Reader {
 
   void read_banner() {
     if (!find_banner(lines_)) {
-      throw error("the Matrix Market banner is missing, so the format and symmetry are unknown. The "
-                  "first line should be like: %%MatrixMarket matrix coordinate real symmetric");
+      throw error(
+          "the Matrix Market banner is missing, so the format and symmetry are unknown. The "
+          "first line should be like: %%MatrixMarket matrix coordinate real symmetric");
     }
     const std::vector<std::string> parts = *banner_words(lines_.line());
     if (parts.size() != 4) {
       throw error("the banner needs four words: the object, format, field and symmetry");
     }
-    const auto choice = [&](std::size_t i, const char* kind, const std::vector<std::string>& names) {
+    const auto choice = [&](std::size_t i, const char* kind,
+                            const std::vector<std::string>& names) {
       if (std::find(names.begin(), names.end(), parts[i]) == names.end()) {
         throw error(unknown(kind, parts[i], names));
       }
@@ -117,7 +120,8 @@ class Reader {
     size_line = lines_.number();
     const std::size_t dimensions = vector_ ? 1 : 2;
     if (words_.size() != dimensions + (array ? 0 : 1)) {
-      throw error(fmt::format("the size line should hold {}{}", vector_ ? "the length" : "rows and columns",
+      throw error(fmt::format("the size line should hold {}{}",
+                              vector_ ? "the length" : "rows and columns",
                               array ? "" : ", then the number of entries"));
     }
     rows = whole(words_[0], "size", 1, Operator::kLargestSize);
@@ -125,7 +129,7 @@ class Reader {
     if (symmetric && rows != columns) {
       throw error(fmt::format("the matrix is {} by {}, not square", rows, columns));
     }
-    count_ = !array ? whole(words_.back(), "number of entries", 0, kLargestMatrixFile)
+    count_ = !array      ? whole(words_.back(), "number of entries", 0, kLargestMatrixFile)
              : symmetric ? rows * (rows + 1) / 2
                          : rows * columns;
   }
@@ -198,14 +202,17 @@ std::vector<Entry> symmetrise(const TextFile& file, std::vector<Listed> listed, 
     }
     if (!std::isfinite(below + above)) throw file.error(line, "the entries add up to infinity");
     if (one_triangle && below != 0 && above != 0) {
-      throw file.error(line, fmt::format("both ({0}, {1}) and ({1}, {0}) are listed, but a symmetric "
-                                         "file holds one triangle; if it holds the whole matrix, "
-                                         "write 'general' in the banner", i + 1, j + 1));
+      throw file.error(line,
+                       fmt::format("both ({0}, {1}) and ({1}, {0}) are listed, but a symmetric "
+                                   "file holds one triangle; if it holds the whole matrix, "
+                                   "write 'general' in the banner",
+                                   i + 1, j + 1));
     }
     const bool paired = !one_triangle && i != j;
     if (paired && std::abs(below - above) > 1e-12 * std::abs(below)) {
       throw file.error(line, fmt::format("the matrix is not symmetric: ({0}, {1}) is {2} but "
-                                         "({1}, {0}) is {3}", i + 1, j + 1, below, above));
+                                         "({1}, {0}) is {3}",
+                                         i + 1, j + 1, below, above));
     }
     const double value = paired ? below : below + above;
     if (value == 0) continue;
@@ -229,7 +236,8 @@ Operator parse_matrix(const TextFile& file) {
   if (n > std::max(entries.size(), kSmall)) {
     throw file.error(reader.size_line,
                      fmt::format("the size is {} but only {} entries are not zero, so the matrix "
-                                 "cannot be positive definite", n, entries.size()));
+                                 "cannot be positive definite",
+                                 n, entries.size()));
   }
   if (2 * entries.size() <= n * n || entries.size() <= n) return Operator::sparse(n, entries);
   std::vector<double> values(n * n);
@@ -240,8 +248,8 @@ Operator parse_matrix(const TextFile& file) {
 std::vector<double> parse_vector(const TextFile& file, std::size_t n) {
   const auto check_length = [&](std::size_t length, std::size_t line) {
     if (length != n) {
-      throw file.error(line, fmt::format("the vector has {} entries, but the matrix has size {}",
-                                         length, n));
+      throw file.error(
+          line, fmt::format("the vector has {} entries, but the matrix has size {}", length, n));
     }
   };
   if (Lines lines(file.text()); !find_banner(lines)) {
@@ -256,7 +264,8 @@ std::vector<double> parse_vector(const TextFile& file, std::size_t n) {
   }
   check_length(reader.rows * reader.columns, reader.size_line);
   std::vector<double> values(n);
-  for (const auto& [entry, line] : reader.entries()) values[entry.row + entry.column] += entry.value;
+  for (const auto& [entry, line] : reader.entries())
+    values[entry.row + entry.column] += entry.value;
   return values;
 }
 

@@ -20,13 +20,15 @@ class NpyWriter {
  public:
   NpyWriter(const std::filesystem::path& path, const std::vector<std::size_t>& shape)
       : file_(path, File::Mode::create) {
-    std::string header = fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({},), }}",
-                                     std::is_same_v<T, double> ? 'f' : 'u', sizeof(T), fmt::join(shape, ", "));
+    std::string header =
+        fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({},), }}",
+                    std::is_same_v<T, double> ? 'f' : 'u', sizeof(T), fmt::join(shape, ", "));
     // The magic string, the version and the header's length take 10 bytes, and the data starts at a
     // multiple of 64.
     constexpr std::size_t kHeaderLength = 128 - 10;
     header.resize(kHeaderLength - 1, ' ');
-    file_.append(std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(kHeaderLength) + '\0' + header + '\n');
+    file_.append(std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(kHeaderLength) + '\0' +
+                 header + '\n');
   }
 
   void append(std::span<const T> values) {

@@ -22,7 +22,8 @@ OutputFolder::OutputFolder(fs::path folder, const std::string& command)
     : folder_(std::move(folder)), work_(folder_ / ("." + command + ".work")), command_(command) {
   if (folder_.empty()) throw InputError("the output folder has an empty name");
   std::error_code ignored;
-  for (fs::path above = folder_; above.has_relative_path() && !fs::exists(above, ignored); above = above.parent_path()) {
+  for (fs::path above = folder_; above.has_relative_path() && !fs::exists(above, ignored);
+       above = above.parent_path()) {
     made_.push_back(above);
   }
   lock();
@@ -31,18 +32,20 @@ OutputFolder::OutputFolder(fs::path folder, const std::string& command)
 
 void OutputFolder::lock() {
   // A run that is just finishing may remove the work folder between the open and the lock.
-  for (struct stat status {}; lock_ < 0 || (::fstat(lock_, &status) == 0 && status.st_nlink == 0);) {
+  for (struct stat status{}; lock_ < 0 || (::fstat(lock_, &status) == 0 && status.st_nlink == 0);) {
     if (lock_ >= 0) ::close(lock_);
     std::error_code error;
     fs::create_directories(work_, error);
     if (!error) lock_ = ::open((work_ / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (!error && lock_ < 0) error.assign(errno, std::generic_category());
-    if (error) throw InputError(fmt::format("cannot write to {}: {}", folder_.string(), error.message()));
+    if (error)
+      throw InputError(fmt::format("cannot write to {}: {}", folder_.string(), error.message()));
     // Some network file systems have no locks at all. The run then goes on without one.
     if (::flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
       ::close(lock_);
-      throw std::runtime_error(fmt::format("another run of {} is writing to {}; wait for it, or choose another --out",
-                                           command_, folder_.string()));
+      throw std::runtime_error(
+          fmt::format("another run of {} is writing to {}; wait for it, or choose another --out",
+                      command_, folder_.string()));
     }
   }
 }
@@ -50,7 +53,8 @@ void OutputFolder::lock() {
 void OutputFolder::clear_work() {
   std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator(work_, ignored)) {
-    if (entry.path() != checkpoint() && entry.path().filename() != "lock") fs::remove_all(entry.path(), ignored);
+    if (entry.path() != checkpoint() && entry.path().filename() != "lock")
+      fs::remove_all(entry.path(), ignored);
   }
 }
 
@@ -76,7 +80,8 @@ void OutputFolder::write(const std::string& name, std::string_view contents) {
 fs::path OutputFolder::set_aside(const std::vector<std::string>& others) {
   const fs::path aside = folder_ / (command_ + ".previous");
   // Only a result with its figure is worth keeping, and a second failure must not displace it.
-  if (std::none_of(others.begin(), others.end(), [&](const std::string& name) { return fs::exists(folder_ / name); })) {
+  if (std::none_of(others.begin(), others.end(),
+                   [&](const std::string& name) { return fs::exists(folder_ / name); })) {
     return {};
   }
   fs::create_directories(aside);
@@ -91,7 +96,8 @@ fs::path OutputFolder::set_aside(const std::vector<std::string>& others) {
 void OutputFolder::commit() {
   for (const std::string& name : names_) {
     if (fs::is_directory(folder_ / name)) {
-      throw std::runtime_error(fmt::format("cannot write {}: it is a folder", (folder_ / name).string()));
+      throw std::runtime_error(
+          fmt::format("cannot write {}: it is a folder", (folder_ / name).string()));
     }
   }
   // An interruption waits, so that the files in place are all from one run.

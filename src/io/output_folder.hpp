@@ -26,8 +26,8 @@ class OutputFolder {
   std::filesystem::path add(const std::string& name);
   void write(const std::string& name, std::string_view contents);
 
-  /// Moves earlier files of the added names, and of `others`, to a subfolder, and returns it. Returns
-  /// an empty path if there were none.
+  /// Moves earlier files of the added names, and of `others`, to a subfolder, and returns it.
+  /// Returns an empty path if there were none.
   std::filesystem::path set_aside(const std::vector<std::string>& others);
   /// Moves the files into place in the order added, and drops the checkpoint.
   void commit();

@@ -25,8 +25,9 @@ bool marks_failure(std::string_view cell) {
 bool is_word(const std::string& cell) { return !marks_failure(cell) && !looks_numeric(cell); }
 
 bool heads_names(std::string_view cell) {
-  return is_one_of(cell, {"", "#", "case", "id", "index", "instance", "matrix", "name", "no", "no.",
-                          "prob", "problem", "problem id", "problem_id", "problems", "run", "test"});
+  return is_one_of(
+      cell, {"", "#", "case", "id", "index", "instance", "matrix", "name", "no", "no.", "prob",
+             "problem", "problem id", "problem_id", "problems", "run", "test"});
 }
 
 /// Removes the columns at either side that are empty in every row.
@@ -58,9 +59,9 @@ void drop_comments(std::vector<Row>& rows, std::size_t fewer_cells_than) {
 std::size_t usual_width(const std::vector<Row>& rows) {
   std::map<std::size_t, std::size_t> counts;
   for (const Row& row : rows) ++counts[row.cells.size()];
-  return std::max_element(counts.rbegin(), counts.rend(), [](const auto& a, const auto& b) {
-           return a.second < b.second;
-         })->first;
+  return std::max_element(counts.rbegin(), counts.rend(),
+                          [](const auto& a, const auto& b) { return a.second < b.second; })
+      ->first;
 }
 
 /// Takes the header, and any titles above it, off the front of `rows`.
@@ -86,10 +87,11 @@ Row take_header(const TextFile& file, std::vector<Row>& rows) {
   while (header + 1 != rows.end() && is_all_words(header[1]) && !heads_names(header->cells[0])) {
     ++header;
   }
-  const bool has_words = std::any_of(header->cells.begin() + (width > 1 ? 1 : 0),
-                                     header->cells.end(), is_word);
+  const bool has_words =
+      std::any_of(header->cells.begin() + (width > 1 ? 1 : 0), header->cells.end(), is_word);
   if (!names_all(*header) || (!has_words && !heads_names(header->cells[0]))) {
-    throw file.error(header->line, "the table needs a header row that names a solver for every column");
+    throw file.error(header->line,
+                     "the table needs a header row that names a solver for every column");
   }
   Row result = *header;
   rows.erase(rows.begin(), header + 1);
@@ -122,10 +124,11 @@ std::vector<double> parse_column(const TextFile& file) {
   std::vector<double> values;
   for (const Row& row : rows) {
     if (rows.size() > 1 && row.cells.size() > 1) {
-      throw file.error(row.line, separator == ',' && row.cells.size() == 2
-                                     ? "this is ambiguous: two columns, or a decimal comma. A vector "
-                                       "is one column or one row; write decimal points, or add a header"
-                                     : "a vector is one column or one row, but this table has several of each");
+      throw file.error(
+          row.line, separator == ',' && row.cells.size() == 2
+                        ? "this is ambiguous: two columns, or a decimal comma. A vector "
+                          "is one column or one row; write decimal points, or add a header"
+                        : "a vector is one column or one row, but this table has several of each");
     }
     for (const std::string& cell : row.cells) {
       const std::optional<double> value = style.read(cell);
@@ -169,8 +172,9 @@ CostFile parse_costs(const TextFile& file) {
   for (const Row& row : rows) {
     if (row.filled() == 0 && named) continue;
     if (row.filled() == 0) {
-      throw file.error(row.line, "this is ambiguous: a blank row, or a problem that no solver "
-                                 "solved. Delete the row, or write NaN in its cells");
+      throw file.error(row.line,
+                       "this is ambiguous: a blank row, or a problem that no solver "
+                       "solved. Delete the row, or write NaN in its cells");
     }
     if (row.cells.size() != header.cells.size()) {
       throw file.error(row.line, fmt::format("the row has {} cells, but the header has {}",

@@ -85,8 +85,14 @@ const char* wide_encoding(std::string_view bytes) {
 /// Drops byte-order marks and DOS's end mark, and unifies line ends and spaces.
 void tidy(std::string& text) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 8> kReplacements{{
-      {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\x1A", ""},
-      {"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\u202F", " "},
+      {"\r\r\n", "\n"},
+      {"\r\n", "\n"},
+      {"\r", "\n"},
+      {"\x1A", ""},
+      {"\uFEFF", ""},
+      {"\u200B", ""},
+      {"\u00A0", " "},
+      {"\u202F", " "},
   }};
   std::size_t to = 0;
   for (std::size_t from = 0; from < text.size();) {

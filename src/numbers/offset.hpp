@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-
 #include "expr/evaluator.hpp"
 
 namespace stepdyn::detail {

@@ -29,15 +29,14 @@ struct NumberTraits<Precise> {
 /// high-precision runs take turns.
 class Precision {
  public:
-  
-
   explicit Precision(int digits) : turn_(mutex()), saved_(Precise::default_precision()) {
     if (digits < 1 || digits > kMostDigits) {
       throw InputError(fmt::format("digits must be from 1 to {}, not {}", kMostDigits, digits));
     }
     constexpr int kGuardDigits = 5;
     constexpr int kDoubleDigits = 17;
-    Precise::default_precision(static_cast<unsigned>(std::max(digits, kDoubleDigits) + kGuardDigits));
+    Precise::default_precision(
+        static_cast<unsigned>(std::max(digits, kDoubleDigits) + kGuardDigits));
   }
   ~Precision() { Precise::default_precision(saved_); }
   Precision(const Precision&) = delete;

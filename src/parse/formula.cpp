@@ -114,9 +114,10 @@ Rule Rule::formula(std::string_view text, const std::vector<std::string>& parame
       }
       if (mentions(tree, name) && !has_parameter(used, name)) used.push_back({name});
     }
-    Rule rule(std::string(trim(text)), used, [&](const History<Expr>& history, const Exprs& values) {
-      return FormulaLowering(history, used, values).lower(tree);
-    });
+    Rule rule(std::string(trim(text)), used,
+              [&](const History<Expr>& history, const Exprs& values) {
+                return FormulaLowering(history, used, values).lower(tree);
+              });
     rule.formula_ = true;
     return rule;
   } catch (const SyntaxError& error) {

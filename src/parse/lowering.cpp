@@ -87,11 +87,13 @@ const std::map<std::string, Function>& functions() {
 Expr Lowering::lower(const Syntax& tree) {
   if (++terms_ > kMostTerms) {
     throw SyntaxError(tree.column, fmt::format("with its functions expanded, this is past the "
-                                               "limit of {} terms", kMostTerms));
+                                               "limit of {} terms",
+                                               kMostTerms));
   }
   if (++depth_ > kDeepest) {
     throw SyntaxError(tree.column, fmt::format("with its functions expanded, this is past the "
-                                               "limit of {} levels of nesting", kDeepest));
+                                               "limit of {} levels of nesting",
+                                               kDeepest));
   }
   Expr result = dispatch(tree);
   --depth_;
@@ -122,8 +124,8 @@ Expr Lowering::call_built_in(const Syntax& function) {
     throw SyntaxError(function.column, unknown("function", function.text, function_names()));
   }
   const std::size_t count = found->second.count;
-  return found->second.apply(
-      lower_arguments(function, count > 0 ? count : std::max<std::size_t>(2, function.arguments.size())));
+  return found->second.apply(lower_arguments(
+      function, count > 0 ? count : std::max<std::size_t>(2, function.arguments.size())));
 }
 
 Exprs Lowering::lower_arguments(const Syntax& function, std::size_t count) {

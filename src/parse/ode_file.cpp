@@ -63,7 +63,8 @@ class OdeReader {
 
   [[nodiscard]] InputError unsupported(std::string_view feature) const {
     return file_.error(line_, fmt::format("{} cannot be used: only autonomous, deterministic maps "
-                                          "in plain variables are read", feature));
+                                          "in plain variables are read",
+                                          feature));
   }
 
   void statement(std::string_view text) {
@@ -71,9 +72,12 @@ class OdeReader {
     const std::string_view word = text.substr(0, text.find_first_of(" \t"));
     const std::string_view rest = trim(text.substr(word.size()));
     const bool is_keyword = is_name(word) && rest.find_first_of("=('/") != 0;
-    if (is_keyword && (word == "set" || word == "only" || word.starts_with("opt") || word[0] == 'b')) return;
+    if (is_keyword &&
+        (word == "set" || word == "only" || word.starts_with("opt") || word[0] == 'b'))
+      return;
     if (text.starts_with('%') || text.find('[') != std::string_view::npos) {
-      throw unsupported(text.find("int[") != std::string_view::npos ? "an integral equation" : "an array");
+      throw unsupported(text.find("int[") != std::string_view::npos ? "an integral equation"
+                                                                    : "an array");
     }
     if (is_keyword) return keyword(word, rest);
     if (text.find("int{") != std::string_view::npos) throw unsupported("an integral equation");
@@ -82,7 +86,8 @@ class OdeReader {
 
   void options(std::string_view list) {
     for (const auto& [key, value] : assignments(list)) {
-      if (key.starts_with("meth")) discrete_method_ = value.starts_with("di") || value == "d" || value == "0";
+      if (key.starts_with("meth"))
+        discrete_method_ = value.starts_with("di") || value == "d" || value == "0";
     }
   }
 
@@ -137,7 +142,8 @@ class OdeReader {
   /// The left side without spaces, and the right side.
   [[nodiscard]] std::pair<std::string, std::string_view> sides(std::string_view text) const {
     const std::size_t equals = text.find('=');
-    if (equals == std::string_view::npos) throw file_.error(line_, "expected '=' in " + quote(text));
+    if (equals == std::string_view::npos)
+      throw file_.error(line_, "expected '=' in " + quote(text));
     std::string left = spell(text.substr(0, equals));
     std::erase_if(left, [](char c) { return c == ' ' || c == '\t'; });
     return {left, text.substr(equals + 1)};
@@ -146,7 +152,8 @@ class OdeReader {
   /// `formula` is a view into text_.
   OdeDefinition define(const std::string& name, std::string_view formula) {
     const auto before = static_cast<std::size_t>(formula.data() - text_.data());
-    if (formula.find("sum(") != std::string_view::npos && formula.find("of(") != std::string_view::npos) {
+    if (formula.find("sum(") != std::string_view::npos &&
+        formula.find("of(") != std::string_view::npos) {
       throw unsupported("a sum over an array");
     }
     try {
@@ -165,7 +172,8 @@ class OdeReader {
 
   void definition(std::string_view text) {
     const auto [left, formula] = sides(text);
-    const auto add = [&, formula = formula](std::vector<OdeDefinition>& target, const std::string& name) {
+    const auto add = [&, formula = formula](std::vector<OdeDefinition>& target,
+                                            const std::string& name) {
       declare(name);
       target.push_back(define(name, formula));
     };
@@ -190,7 +198,8 @@ class OdeReader {
     for (const std::string_view argument : split(inside, ',')) {
       if (!is_name(argument)) {
         throw file_.error(line_, fmt::format("expected {0}(t+1), {0}(0) or a function's arguments, "
-                                             "but found {1}", name, quote(left)));
+                                             "but found {1}",
+                                             name, quote(left)));
       }
       ode_.functions.back().arguments.emplace_back(argument);
     }

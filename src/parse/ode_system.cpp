@@ -17,7 +17,8 @@ namespace {
 
 template <class List>
 auto find_named(List& list, const std::string& name) {
-  return std::find_if(list.begin(), list.end(), [&](const auto& item) { return item.name == name; });
+  return std::find_if(list.begin(), list.end(),
+                      [&](const auto& item) { return item.name == name; });
 }
 
 class OdeLowering final : public Lowering {
@@ -26,7 +27,8 @@ class OdeLowering final : public Lowering {
 
   /// The next state, then the auxiliary quantities.
   Exprs outputs(const Exprs& state, const Exprs& parameters) {
-    for (std::size_t i = 0; i < parameters.size(); ++i) known_[ode_.parameters[i].name] = parameters[i];
+    for (std::size_t i = 0; i < parameters.size(); ++i)
+      known_[ode_.parameters[i].name] = parameters[i];
     for (const OdeValue& number : ode_.numbers) known_[number.name] = number.value;
     for (const OdeDefinition& derived : ode_.derived) define(derived);
     for (std::size_t i = 0; i < state.size(); ++i) known_[ode_.equations[i].name] = state[i];
@@ -65,7 +67,8 @@ class OdeLowering final : public Lowering {
       return {};
     }
     if (std::find(calling_.begin(), calling_.end(), site.text) != calling_.end()) {
-      throw SyntaxError(site.column, "the function " + site.text + " is recursive, so it cannot be expanded");
+      throw SyntaxError(site.column,
+                        "the function " + site.text + " is recursive, so it cannot be expanded");
     }
     const Exprs values = lower_arguments(site, function->arguments.size());
     std::map<std::string, Expr> scope;
@@ -79,17 +82,25 @@ class OdeLowering final : public Lowering {
   }
 
   void refuse_special(const Syntax& site) const {
-    static const std::map<std::string, std::string> features{
-        {"ran", "noise"},        {"normal", "noise"},     {"poisson", "noise"},
-        {"delay", "a delay"},    {"del_shft", "a delay"}, {"shift", "an array"},
-        {"ishift", "an array"},  {"besselj", "a Bessel function"},
-        {"bessely", "a Bessel function"}, {"besseli", "a Bessel function"},
-        {"lgamma", "the gamma function"}};
+    static const std::map<std::string, std::string> features{{"ran", "noise"},
+                                                             {"normal", "noise"},
+                                                             {"poisson", "noise"},
+                                                             {"delay", "a delay"},
+                                                             {"del_shft", "a delay"},
+                                                             {"shift", "an array"},
+                                                             {"ishift", "an array"},
+                                                             {"besselj", "a Bessel function"},
+                                                             {"bessely", "a Bessel function"},
+                                                             {"besseli", "a Bessel function"},
+                                                             {"lgamma", "the gamma function"}};
     if (const auto found = features.find(site.text); found != features.end()) {
-      throw SyntaxError(site.column, fmt::format("{} ({}) cannot be used", found->second, site.text));
+      throw SyntaxError(site.column,
+                        fmt::format("{} ({}) cannot be used", found->second, site.text));
     }
     if (known_.contains(site.text)) {
-      throw SyntaxError(site.column, fmt::format("{0} is not a function; write {0} for its value now", site.text));
+      throw SyntaxError(
+          site.column,
+          fmt::format("{0} is not a function; write {0} for its value now", site.text));
     }
   }
 
@@ -123,13 +134,15 @@ System to_system(const TextFile& file) {
   }
   for (const OdeValue& start : ode.starts) {
     const auto variable = find_named(variables, start.name);
-    if (variable == variables.end()) throw file.error(start.line, unknown("variable", start.name, names));
+    if (variable == variables.end())
+      throw file.error(start.line, unknown("variable", start.name, names));
     variable->start = start.value;
     variable->lo = std::min(variable->lo, 2 * start.value);
     variable->hi = std::max(variable->hi, 2 * start.value);
   }
   std::vector<Parameter> parameters;
-  for (const OdeValue& parameter : ode.parameters) parameters.push_back({parameter.name, parameter.value});
+  for (const OdeValue& parameter : ode.parameters)
+    parameters.push_back({parameter.name, parameter.value});
   std::vector<std::string> auxiliaries;
   for (const OdeDefinition& auxiliary : ode.auxiliaries) auxiliaries.push_back(auxiliary.name);
   return {std::filesystem::path(file.name()).stem().string(), variables, parameters,

@@ -63,7 +63,8 @@ class Parser {
 
   Syntax binary(int least) {
     if (++depth_ > kDeepestNesting) {
-      throw SyntaxError(peek().column, fmt::format("nesting is past the limit of {} levels", kDeepestNesting));
+      throw SyntaxError(peek().column,
+                        fmt::format("nesting is past the limit of {} levels", kDeepestNesting));
     }
     Syntax tree = operand();
     while (peek().kind == Token::Kind::symbol && level_of(peek().text) >= least) {
@@ -90,7 +91,8 @@ class Parser {
     if ((level <= kComparison && arithmetic) || (level == kPower && right == kPower)) {
       throw SyntaxError(joined.column,
                         fmt::format("this is ambiguous: XPPAUT does not give '{}' its usual "
-                                    "precedence. Put brackets round each side", joined.text));
+                                    "precedence. Put brackets round each side",
+                                    joined.text));
     }
   }
 
@@ -106,7 +108,8 @@ class Parser {
       const Token mark = take();
       Syntax power{Syntax::Kind::operation, "^", 0, mark.column, {}, true};
       power.arguments.push_back(std::move(tree));
-      power.arguments.push_back({Syntax::Kind::number, "", mark.text == "²" ? 2.0 : 3.0, mark.column, {}, false});
+      power.arguments.push_back(
+          {Syntax::Kind::number, "", mark.text == "²" ? 2.0 : 3.0, mark.column, {}, false});
       return power;
     }
     return tree;
@@ -161,8 +164,8 @@ class Parser {
 
 Syntax parse_expression(std::string_view text, Dialect dialect, std::size_t first_column) {
   if (text.size() > 4 * kLongestExpression || count_characters(text) > kLongestExpression) {
-    throw SyntaxError(first_column,
-                      fmt::format("the expression is past the limit of {} characters", kLongestExpression));
+    throw SyntaxError(first_column, fmt::format("the expression is past the limit of {} characters",
+                                                kLongestExpression));
   }
   return Parser(tokenise(text, first_column), dialect).whole();
 }

@@ -29,8 +29,8 @@ struct Syntax {
   bool bracketed = false;
 };
 
-/// XPPAUT binds comparisons tighter than + and *, and groups powers from the left. In its dialect an
-/// expression that it would read differently from a mathematician is refused.
+/// XPPAUT binds comparisons tighter than + and *, and groups powers from the left. In its dialect
+/// an expression that it would read differently from a mathematician is refused.
 enum class Dialect { formula, xpp };
 
 /// `first_column` is where the text begins in its line.

@@ -20,11 +20,22 @@ constexpr auto kSymbols = std::to_array<Spelling>({
     {"≠", "!="}, {"²", "²"},   {"³", "³"},
 });
 constexpr auto kLetters = std::to_array<Spelling>({
-    {"λ", "lambda"}, {"θ", "theta"}, {"ϑ", "theta"}, {"π", "pi"}, {"τ", "tau"},
-    {"√", "sqrt"},   {"₁", "1"},     {"₂", "2"},
+    {"λ", "lambda"},
+    {"θ", "theta"},
+    {"ϑ", "theta"},
+    {"π", "pi"},
+    {"τ", "tau"},
+    {"√", "sqrt"},
+    {"₁", "1"},
+    {"₂", "2"},
 });
-constexpr auto kSpaces = std::to_array<Spelling>(
-    {{" ", ""}, {"\t", ""}, {"\n", ""}, {"\r", ""}, {"\u00A0", ""}, {"\u2009", ""}, {"\u202F", ""}});
+constexpr auto kSpaces = std::to_array<Spelling>({{" ", ""},
+                                                  {"\t", ""},
+                                                  {"\n", ""},
+                                                  {"\r", ""},
+                                                  {"\u00A0", ""},
+                                                  {"\u2009", ""},
+                                                  {"\u202F", ""}});
 
 template <class Table>
 const Spelling* match(const Table& table, std::string_view text) {
@@ -61,7 +72,8 @@ std::size_t number_length(std::string_view text) {
     return std::min(text.find_first_not_of(set, from), text.size());
   };
   const std::size_t mantissa = skip(0, "0123456789.");
-  if (mantissa == 0 || mantissa == text.size() || lower(text.substr(mantissa, 1)) != "e") return mantissa;
+  if (mantissa == 0 || mantissa == text.size() || lower(text.substr(mantissa, 1)) != "e")
+    return mantissa;
   std::size_t digits = mantissa + 1;
   for (const std::string_view sign : {"+", "-", "−"}) {
     if (text.substr(mantissa + 1).starts_with(sign)) digits += sign.size();

@@ -65,7 +65,8 @@ bool reads_gram(const Rule& rule) {
 }
 
 std::string title_of(const Rule& rule) {
-  return (rule.is_formula() ? "1/step = α = " : "") + rule.name() + (rule.is_adaptive() ? ", p = 1 + sin θ" : "");
+  return (rule.is_formula() ? "1/step = α = " : "") + rule.name() +
+         (rule.is_adaptive() ? ", p = 1 + sin θ" : "");
 }
 
 std::string describe(const Rule& rule) { return title_of(rule) + describe(rule.parameters()); }

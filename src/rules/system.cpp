@@ -14,8 +14,8 @@ System::System(std::string name, std::vector<Variable> variables, std::vector<Pa
       auxiliaries_(std::move(auxiliaries)) {
   const std::size_t n = variables_.size();
   if (n < 1 || n > kMostVariables) {
-    throw InputError(fmt::format("{} has {} variables; a system needs from 1 to {}", name_, n,
-                                 kMostVariables));
+    throw InputError(
+        fmt::format("{} has {} variables; a system needs from 1 to {}", name_, n, kMostVariables));
   }
   const detail::Exprs inputs = detail::symbols(n + parameters_.size());
   const auto middle = inputs.begin() + static_cast<std::ptrdiff_t>(n);

@@ -58,7 +58,9 @@ constexpr std::uint64_t kBitsOfOne = 0x3FF0000000000000;
 constexpr std::uint64_t kMantissaBits = 0x000FFFFFFFFFFFFF;
 
 inline Bits shifted_bits(Batch x) { return bits_of(x) + Bits(kBitsOfOne - kBitsOfRootHalf); }
-inline Batch near_one(Batch x) { return from_bits((shifted_bits(x) & Bits(kMantissaBits)) + Bits(kBitsOfRootHalf)); }
+inline Batch near_one(Batch x) {
+  return from_bits((shifted_bits(x) & Bits(kMantissaBits)) + Bits(kBitsOfRootHalf));
+}
 inline Batch power_of_two(Batch x) {
   return from_bits((shifted_bits(x) >> 52) | bits_of(Batch(0x1p52))) - Batch(0x1p52 + 1023);
 }

@@ -1,8 +1,8 @@
 // Expressions over a block of cells. Only kernels.cpp includes this.
 #pragma once
 
-#include "simd/pack.hpp"
 #include "simd/kernels.hpp"
+#include "simd/pack.hpp"
 
 namespace stepdyn::detail {
 namespace {
@@ -42,7 +42,8 @@ inline void logarithms(double* to, const double* a) {
     const P regular = each(power_of_two, x) * M_LN2 + s * series;
     const auto with_specials = [](Batch value, Batch result) {
       const Batch zero(0.0);
-      const Batch not_positive = choose(value == zero, Batch(-HUGE_VAL), Batch(static_cast<double>(NAN)));
+      const Batch not_positive =
+          choose(value == zero, Batch(-HUGE_VAL), Batch(static_cast<double>(NAN)));
       return choose(value > zero, choose(value < Batch(HUGE_VAL), result, value), not_positive);
     };
     each(with_specials, x, regular).to(to + i);
@@ -52,7 +53,8 @@ inline void logarithms(double* to, const double* a) {
 inline void power(double* to, const double* a, const double* b) {
   double positive[kLanes];
   logarithms(positive, a);
-  for (std::size_t i = 0; i < kLanes; i += kWidth) store(positive + i, load(b + i) * load(positive + i));
+  for (std::size_t i = 0; i < kLanes; i += kWidth)
+    store(positive + i, load(b + i) * load(positive + i));
   exponentials(positive, positive);
   for (std::size_t i = 0; i < kLanes; ++i) to[i] = a[i] > 0 ? positive[i] : std::pow(a[i], b[i]);
 }
@@ -60,7 +62,7 @@ inline void power(double* to, const double* a, const double* b) {
 inline void run(const BlockInstruction* code, std::size_t length, double* const* slots) {
   using B = Batch;
   const B zero(0.0);
-  
+
   for (const BlockInstruction* at = code; at != code + length; ++at) {
     double* const to = slots[at->to];
     const double* const a = slots[at->a];

@@ -9,7 +9,14 @@
 
 namespace stepdyn::detail {
 
-const Kernels STEPDYN_KERNELS{run, ratio_step<false>, ratio_step<true>, mobius_run<false>, mobius_run<true>,
-                              descend_diagonal, descend, sums, sums_diagonal};
+const Kernels STEPDYN_KERNELS{run,
+                              ratio_step<false>,
+                              ratio_step<true>,
+                              mobius_run<false>,
+                              mobius_run<true>,
+                              descend_diagonal,
+                              descend,
+                              sums,
+                              sums_diagonal};
 
 }  // namespace stepdyn::detail

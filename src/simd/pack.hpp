@@ -30,10 +30,12 @@ struct Pack {
   }
 
   template <class Function, class... Others>
-  [[gnu::always_inline]] friend Pack each(Function function, const Pack& first, const Others&... others) {
+  [[gnu::always_inline]] friend Pack each(Function function, const Pack& first,
+                                          const Others&... others) {
     Pack result;
 #pragma GCC unroll 8
-    for (std::size_t j = 0; j < kCount; ++j) result.batches[j] = function(first.batches[j], others.batches[j]...);
+    for (std::size_t j = 0; j < kCount; ++j)
+      result.batches[j] = function(first.batches[j], others.batches[j]...);
     return result;
   }
 

@@ -24,7 +24,8 @@ class Tally {
 
   /// Returns the next ε.
   P step(const P& u, const P& epsilon) {
-    const P next = each(lesser, P(kLargestRatio), each(greater, P(kSmallestRatio), u * u * epsilon));
+    const P next =
+        each(lesser, P(kLargestRatio), each(greater, P(kSmallestRatio), u * u * epsilon));
     if constexpr (kMeasure) {
       const P w = 1 + (1 - u) * P::from(lanes_.inverse_width + i_);
       shrinkage_ = shrinkage_ * w;
@@ -63,7 +64,8 @@ template <bool kMeasure>
     each(greater, each(magnitude, alpha * inverse), P::from(s.closest + i)).to(s.closest + i);
     if constexpr (kMeasure) {
       // In log ε the step adds log u², whose derivative in α is 2(λ − 1)/((α − λ)(α − 1)).
-      (P::from(s.tangent + i) + 2 * (lambda - 1) * P::from(s.slope + i) * inverse).to(s.next_tangent + i);
+      (P::from(s.tangent + i) + 2 * (lambda - 1) * P::from(s.slope + i) * inverse)
+          .to(s.next_tangent + i);
     }
     Tally<P, kMeasure> tally(s.tally, i);
     tally.step(high * high * inverse, P::from(s.epsilon + i)).to(s.next_epsilon + i);

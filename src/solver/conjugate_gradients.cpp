@@ -19,7 +19,8 @@ RunResult run_conjugate_gradients(const Problem& problem, const Run& run) {
   }
   Sparse matrix(n, n);
   matrix.setFromTriplets(triplets.begin(), triplets.end());
-  Eigen::ConjugateGradient<Sparse, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner> cg(matrix);
+  Eigen::ConjugateGradient<Sparse, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner> cg(
+      matrix);
 
   RunResult result;
   Solution& solution = result.solution;

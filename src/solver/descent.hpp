@@ -92,7 +92,8 @@ class Descender {
   static T scaled(const T& value, std::int64_t exponent) {
     using std::ldexp;
     constexpr std::int64_t kFar = 1 << 28;
-    return exponent == 0 ? value : T(ldexp(value, static_cast<int>(std::clamp(exponent, -kFar, kFar))));
+    return exponent == 0 ? value
+                         : T(ldexp(value, static_cast<int>(std::clamp(exponent, -kFar, kFar))));
   }
 
   /// Zero over zero is zero, and nothing else rounds to zero, so that a tolerance of 0 means 0.
@@ -168,7 +169,8 @@ class Descender {
                                              std::int64_t steps_taken) const {
     using std::isfinite;
     if (converged) return Status::converged;
-    if (!isfinite(now_.yy) || ratio(norm_, first_) > run_.options.divergence) return Status::diverged;
+    if (!isfinite(now_.yy) || ratio(norm_, first_) > run_.options.divergence)
+      return Status::diverged;
     if (now_.sy <= 0) return Status::not_positive_definite;
     if (steps_taken >= run_.options.max_iterations) return Status::max_iterations;
     if (!isfinite(alpha) || alpha == 0) return Status::diverged;

@@ -26,8 +26,10 @@ Operator geometric(std::size_t n, double kappa) {
 /// up to the index `small`, in (100, κ/2) up to `middle`, and in (κ/2, κ) after that.
 Operator distribution(std::size_t kind, std::size_t n, double kappa, std::uint64_t seed) {
   if (kind > 1 && (n < 12 || kappa < 200)) {
-    throw InputError(fmt::format("p{} needs n of at least 12 and kappa of at least 200, or its "
-                                 "clusters overlap", kind));
+    throw InputError(
+        fmt::format("p{} needs n of at least 12 and kappa of at least 200, or its "
+                    "clusters overlap",
+                    kind));
   }
   const std::array<std::size_t, 7> ends{0, n / 5, n / 2, 4 * n / 5, n / 5, 10, n - 10};
   const std::size_t small = ends.at(kind - 1);

@@ -58,11 +58,10 @@ std::size_t padded(std::size_t n) { return (n + kPadding - 1) / kPadding * kPadd
 
 void check_size(std::size_t n) {
   if (n < 1 || n > Operator::kLargestSize) {
-    throw InputError(fmt::format("the size must be from 1 to {}, not {}", Operator::kLargestSize, n));
+    throw InputError(
+        fmt::format("the size must be from 1 to {}, not {}", Operator::kLargestSize, n));
   }
 }
-
-
 
 }  // namespace detail
 
@@ -91,13 +90,13 @@ Operator Operator::diagonal(std::vector<double> entries) {
 Operator Operator::dense(std::size_t n, const std::vector<double>& values) {
   auto data = detail::of_size(n);
   if (values.size() != n * n) {
-    throw InputError(fmt::format("a dense matrix of size {} needs {} values, not {}", n, n * n,
-                                 values.size()));
+    throw InputError(
+        fmt::format("a dense matrix of size {} needs {} values, not {}", n, n * n, values.size()));
   }
   std::for_each(values.begin(), values.end(), detail::check_finite);
   const auto size = static_cast<Eigen::Index>(n);
-  const auto matrix =
-      std::make_shared<Eigen::MatrixXd>(Eigen::Map<const Eigen::MatrixXd>(values.data(), size, size));
+  const auto matrix = std::make_shared<Eigen::MatrixXd>(
+      Eigen::Map<const Eigen::MatrixXd>(values.data(), size, size));
   detail::check_symmetric(*matrix);
   data->product = detail::product_with(matrix);
   data->entries = [matrix] { return detail::entries_of(matrix->sparseView(0, 0)); };
@@ -110,7 +109,8 @@ Operator Operator::sparse(std::size_t n, const std::vector<Entry>& entries) {
   triplets.reserve(entries.size());
   for (const auto& [row, column, value] : entries) {
     if (row >= n || column >= n) {
-      throw InputError(fmt::format("the entry ({}, {}) is outside a matrix of size {}", row, column, n));
+      throw InputError(
+          fmt::format("the entry ({}, {}) is outside a matrix of size {}", row, column, n));
     }
     detail::check_finite(value);
     triplets.emplace_back(static_cast<int>(row), static_cast<int>(column), value);
@@ -119,7 +119,8 @@ Operator Operator::sparse(std::size_t n, const std::vector<Entry>& entries) {
   const auto matrix = std::make_shared<detail::Sparse>(size, size);
   matrix->setFromTriplets(triplets.begin(), triplets.end());
   triplets = {};
-  if (std::all_of(entries.begin(), entries.end(), [](const Entry& e) { return e.row == e.column; })) {
+  if (std::all_of(entries.begin(), entries.end(),
+                  [](const Entry& e) { return e.row == e.column; })) {
     const Eigen::VectorXd values = matrix->diagonal();
     return diagonal({values.begin(), values.end()});
   }

@@ -104,7 +104,6 @@ class PreciseSpace {
   std::vector<Entry> entries_;
   std::optional<std::pair<std::size_t, std::size_t>> extremes_;
   Vector values_, x_, best_, b_, g_, w_;
-  
 };
 
 }  // namespace

@@ -31,7 +31,8 @@ class DoubleSpace {
     refresh();
     const double quotient = std::sqrt(sums_.ww / sums_.gg);
     if (sums_.gg != 0 && (!(quotient < 1e140) || (quotient < 1e-140 && sums_.gw > 0))) {
-      throw InputError("the problem's scale is past the limit of 1e±140; divide A and b by a constant");
+      throw InputError(
+          "the problem's scale is past the limit of 1e±140; divide A and b by a constant");
     }
   }
 
@@ -69,8 +70,7 @@ class DoubleSpace {
   void step(double alpha) {
     // The best point is never overwritten, so keeping it costs no copy.
     const std::size_t next = 1 - best_;
-    const Descent descent{g_.size(), alpha,
-                          scale_ / alpha, g_.data(),
+    const Descent descent{g_.size(),           alpha,          scale_ / alpha, g_.data(),
                           x_[current_].data(), x_[next].data()};
     current_ = next;
     if (diagonal_.empty()) {
@@ -140,7 +140,6 @@ class DoubleSpace {
   Sums sums_{};
   std::int64_t exponent_ = 0;
   double scale_ = 1;
-  
 };
 
 }  // namespace
@@ -163,7 +162,8 @@ void check(const Problem& problem) {
 void check(const Run& run) {
   for (const double tolerance : run.tolerances) {
     if (!(tolerance >= 0) || std::isinf(tolerance)) {
-      throw InputError(fmt::format("the tolerance must be finite and at least 0, not {}", tolerance));
+      throw InputError(
+          fmt::format("the tolerance must be finite and at least 0, not {}", tolerance));
     }
   }
   if (run.options.max_iterations < 0) throw InputError("the iteration limit must be at least 0");

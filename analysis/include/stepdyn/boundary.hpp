@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include <stepdyn/execution.hpp>
 #include <stepdyn/map.hpp>
 
 namespace stepdyn {
@@ -48,6 +49,6 @@ std::optional<bool> is_soft(Crossing kind, const BoundaryPoint& point);
 /// axes give curves. One axis gives points, each as a curve of its own. The counts of the axes set
 /// the grid on which curves are first looked for; their accuracy does not depend on it.
 std::vector<BoundaryCurve> boundary(const Map& map, const std::vector<Axis>& axes,
-                                    std::size_t period = 1);
+                                    std::size_t period = 1, const Execution& execution = {});
 
 }  // namespace stepdyn

@@ -93,8 +93,8 @@ struct Pairing {
   Estimate cost_ratio;
   /// The first's share solved minus the second's.
   Estimate solved_difference;
-  /// +1 if the first is better: an interval says so, and the other figure does not point the other
-  /// way. −1 if the second is. Otherwise 0.
+  /// +1 if an interval says that the first is better, −1 if the second, and otherwise 0. A cheaper
+  /// solver is not better if it solves fewer problems, by the other interval or by over 5% of them.
   int better = 0;
 };
 

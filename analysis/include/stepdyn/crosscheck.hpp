@@ -10,7 +10,13 @@
 namespace stepdyn {
 
 /// What ε does in a solver's trace.
-enum class Observed : std::uint8_t { settles, tends_to_zero, tends_to_infinity, unsettled, terminates };
+enum class Observed : std::uint8_t {
+  settles,
+  tends_to_zero,
+  tends_to_infinity,
+  unsettled,
+  terminates
+};
 enum class Agreement : std::uint8_t { agree, disagree, undecided };
 
 std::string_view name(Observed observed);

@@ -56,7 +56,8 @@ struct Orbit {
   std::vector<double> lyapunov;
   /// Turns per step, at most ½, of a periodic or quasiperiodic orbit in its first two coordinates.
   std::optional<double> rotation;
-  /// For an ε map: the geometric mean of ‖g[k+1]‖/‖g[k]‖, and the share of steps on which ‖g‖ grows.
+  /// For an ε map: the geometric mean of ‖g[k+1]‖/‖g[k]‖, and the share of steps on which ‖g‖
+  /// grows.
   std::optional<double> rate;
   std::optional<double> rises;
   /// Steps made, the transient included. Fewer than asked for if the orbit ended.

@@ -36,7 +36,7 @@ struct Cell {
 
 /// The cells over one or two axes, with the last axis running fastest. Zero steps give the
 /// prediction alone.
-std::vector<Cell> sweep(const Map& map, const std::vector<Axis>& axes, const Duration& duration = {},
-                        const Execution& execution = {});
+std::vector<Cell> sweep(const Map& map, const std::vector<Axis>& axes,
+                        const Duration& duration = {}, const Execution& execution = {});
 
 }  // namespace stepdyn

@@ -14,9 +14,12 @@ class BifurcationCommand final : public Command {
 
   void declare(Flags& flags) override {
     declare_duration(flags, options_.duration, 1);
-    flags.value("--carry WAY", [this](const std::string& text) {
-      options_.carry = static_cast<detail::Carry>(Flags::choice("way", text, ways()));
-    }, "up or down: start each value where the last one ended [none]");
+    flags.value(
+        "--carry WAY",
+        [this](const std::string& text) {
+          options_.carry = static_cast<detail::Carry>(Flags::choice("way", text, ways()));
+        },
+        "up or down: start each value where the last one ended [none]");
     flags.text("--variable NAME", variable_, "Which of a system's variables to show [the first]");
     model_.declare(flags);
   }
@@ -34,9 +37,11 @@ class BifurcationCommand final : public Command {
     report.setting("variable", names[options_.variable]);
 
     const Axis& axis = model.axes[0];
-    const detail::Diagram diagram = detail::orbit_diagram(map, axis, options_, session.local("bifurcation"));
-    const std::vector<BoundaryCurve> points = boundary(map, model.axes);
-    std::vector<std::string> header{"class", "behaviour", "period", "lyapunov", "rate", "rises", "lowest", "highest"};
+    const detail::Diagram diagram =
+        detail::orbit_diagram(map, axis, options_, session.local("bifurcation"));
+    const std::vector<BoundaryCurve> points = boundary(map, model.axes, 1, {session.threads});
+    std::vector<std::string> header{"class", "behaviour", "period", "lyapunov",
+                                    "rate",  "rises",     "lowest", "highest"};
     header.insert(header.begin(), detail::distinct_name(axis.name, header));
     detail::CsvWriter csv = report.csv(header);
     std::size_t gaps = 0;
@@ -45,7 +50,12 @@ class BifurcationCommand final : public Command {
       const auto [lowest, highest] = diagram.extents[i];
       csv.number(axis[i]).word(name(cell.stability)).word(name(cell.behaviour));
       cell.period > 0 ? csv.integer(cell.period) : csv.word("");
-      csv.number(cell.lyapunov).number(cell.rate).number(cell.rises).number(lowest).number(highest).end_row();
+      csv.number(cell.lyapunov)
+          .number(cell.rate)
+          .number(cell.rises)
+          .number(lowest)
+          .number(highest)
+          .end_row();
       gaps += std::isnan(lowest) ? 1U : 0U;
     }
     csv.close();

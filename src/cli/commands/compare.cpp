@@ -12,17 +12,21 @@ namespace {
 
 using namespace detail;
 
-std::string share_text(const Estimate& e) { return fmt::format("{:.0f}% [{:.0f}, {:.0f}]", 100 * e.value, 100 * e.low, 100 * e.high); }
+std::string share_text(const Estimate& e) {
+  return fmt::format("{:.0f}% [{:.0f}, {:.0f}]", 100 * e.value, 100 * e.low, 100 * e.high);
+}
 
 std::string cost_text(const Estimate& e) {
   if (std::isnan(e.value)) return "-";
-  return e.value >= 100 && e.value < 1e9 ? fmt::format("{:.0f} [{:.0f}, {:.0f}]", e.value, e.low, e.high)
-                                         : fmt::format("{:.3g} [{:.3g}, {:.3g}]", e.value, e.low, e.high);
+  return e.value >= 100 && e.value < 1e9
+             ? fmt::format("{:.0f} [{:.0f}, {:.0f}]", e.value, e.low, e.high)
+             : fmt::format("{:.3g} [{:.3g}, {:.3g}]", e.value, e.low, e.high);
 }
 
 /// Collects the profiles and paired comparisons of one cost table after another.
 struct Standings {
-  void add(Report& report, const CostTable& costs, std::optional<double> tolerance, std::uint64_t seed) {
+  void add(Report& report, const CostTable& costs, std::optional<double> tolerance,
+           std::uint64_t seed) {
     const std::size_t count = costs.solvers.size();
     std::vector<std::vector<std::string>> beaten(count);
     for (std::size_t a = 0; a < count; ++a) {
@@ -30,19 +34,24 @@ struct Standings {
         const Pairing pairing = pair_off(costs, a, b, seed);
         const auto [winner, loser] = pairing.better > 0 ? std::pair(a, b) : std::pair(b, a);
         if (pairing.better != 0) beaten[winner].push_back(costs.solvers[loser]);
-        pairs.push_back({{"tol", or_null(tolerance)}, {"first", costs.solvers[a]}, {"second", costs.solvers[b]},
+        pairs.push_back({{"tol", or_null(tolerance)},
+                         {"first", costs.solvers[a]},
+                         {"second", costs.solvers[b]},
                          {"better", pairing.better != 0 ? Json(costs.solvers[winner]) : Json()}});
         put(pairs.back(), pairing);
       }
     }
-    std::vector<std::vector<std::string>> rows{{"rule", "wins", "solved", "geometric-mean cost", "better than"}};
+    std::vector<std::vector<std::string>> rows{
+        {"rule", "wins", "solved", "geometric-mean cost", "better than"}};
     for (const Profile& profile : sets.emplace_back(profiles(costs, seed))) {
-      rows.push_back({profile.solver, share_text(profile.wins), share_text(profile.solved), cost_text(profile.cost), join(beaten[rows.size() - 1])});
+      rows.push_back({profile.solver, share_text(profile.wins), share_text(profile.solved),
+                      cost_text(profile.cost), join(beaten[rows.size() - 1])});
       listed.push_back({{"tol", or_null(tolerance)}});
       put(listed.back(), profile);
     }
     titles.push_back(tolerance ? "tolerance " + plots::tolerance_text(*tolerance) : "");
-    report.say("\n{}{}", tolerance ? fmt::format("At tolerance {}:\n", *tolerance) : "", table(rows));
+    report.say("\n{}{}", tolerance ? fmt::format("At tolerance {}:\n", *tolerance) : "",
+               table(rows));
   }
 
   Json listed = Json::array();
@@ -55,20 +64,24 @@ class CompareCommand final : public Command {
  public:
   [[nodiscard]] CommandHelp help() const override {
     return {"compare", "Performance profiles of rules over seeded problems, or of your own costs",
-            "stepdyn compare --rules bb1,ml,left:p=1.5,cg --problem geometric --n 100 --kappa 1e3,1e4 --tol 1e-6,1e-9"};
+            "stepdyn compare --rules bb1,ml,left:p=1.5,cg --problem geometric --n 100 --kappa "
+            "1e3,1e4 --tol 1e-6,1e-9"};
   }
   [[nodiscard]] bool is_distributed() const override { return true; }
 
   void declare(Flags& flags) override {
-    flags.text("--rules LIST", rules_, fmt::format("Rules such as left:p=1.5, and the baseline cg [{}]", kPapersRules));
+    flags.text("--rules LIST", rules_,
+               fmt::format("Rules such as left:p=1.5, and the baseline cg [{}]", kPapersRules));
     flags.whole("--runs R", runs_, 1, 1'000'000, "Seeded runs of each problem");
-    flags.text("--costs FILE", costs_, "Your own table instead: a row a problem, a column a solver");
+    flags.text("--costs FILE", costs_,
+               "Your own table instead: a row a problem, a column a solver");
     rule_.declare(flags);
     problem_.declare(flags);
   }
 
   int run(const Session& session) override {
-    if (costs_ && (rules_ || rule_.given() || problem_.given())) throw InputError("--costs takes no rules or problems");
+    if (costs_ && (rules_ || rule_.given() || problem_.given()))
+      throw InputError("--costs takes no rules or problems");
     const std::optional<CostFile> file = costs_ ? std::optional(read_costs(session)) : std::nullopt;
     if (file && session.is_helper()) return 0;
     Report report(session, "compare", file ? "costs" : "");
@@ -78,18 +91,22 @@ class CompareCommand final : public Command {
       const CostTable costs{file->solvers, file->costs};
       report.setting("costs", *costs_);
       write_costs(report.folder().add("compare.csv"), costs, file->problems);
-      heading = fmt::format("{}: {} problems", std::filesystem::path(*costs_).filename().string(), file->problems.size());
+      heading = fmt::format("{}: {} problems", std::filesystem::path(*costs_).filename().string(),
+                            file->problems.size());
       report.say("{}", heading);
       standings.add(report, costs, {}, session.seed);
     } else {
       heading = run_rules(session, report, standings);
     }
-    report.say("\nBrackets hold 95% bootstrap intervals. A cost is over the problems that the rule solved.\n"
-               "One rule is called better than another only where their paired interval says so.");
+    report.say(
+        "\nBrackets hold 95% bootstrap intervals. A cost is over the problems that the rule "
+        "solved.\n"
+        "One rule is called better than another only where their paired interval says so.");
     report.set("profiles", standings.listed);
     report.set("pairs", standings.pairs);
     report.draw([&] {
-      return plots::profiles_figure("compare", heading, standings.titles, standings.sets, std::min<std::size_t>(3, standings.sets.size()), !file);
+      return plots::profiles_figure("compare", heading, standings.titles, standings.sets,
+                                    std::min<std::size_t>(3, standings.sets.size()), !file);
     });
     return report.finish();
   }
@@ -100,7 +117,8 @@ class CompareCommand final : public Command {
   [[nodiscard]] CostFile read_costs(const Session& session) const {
     const TextFile text = session.read(*costs_, kLargestTableFile);
     CostFile file = parse_costs(text);
-    if (text.assumed_code_page()) session.note(*costs_ + " is not Unicode, so its names were read as Windows-1252");
+    if (text.assumed_code_page())
+      session.note(*costs_ + " is not Unicode, so its names were read as Windows-1252");
     return file;
   }
 
@@ -120,15 +138,17 @@ class CompareCommand final : public Command {
 
   static std::string label_of(const Rule& rule) {
     std::string label = rule.name();
-    for (const Parameter& parameter : rule.parameters()) label += fmt::format(":{}={}", parameter.name, *parameter.value);
+    for (const Parameter& parameter : rule.parameters())
+      label += fmt::format(":{}={}", parameter.name, *parameter.value);
     return label;
   }
 
   /// Returns the figure's heading.
   std::string run_rules(const Session& session, Report& report, Standings& standings) const {
     const std::vector<Contender> field = contenders();
-    const Comparison comparison = compare(field, problem_.instances(session, runs_), problem_.tolerances(), problem_.options,
-                                          session.shared("compare"));
+    const Comparison comparison =
+        compare(field, problem_.instances(session, runs_), problem_.tolerances(), problem_.options,
+                session.shared("compare"));
     write_outcomes(report.folder().add("compare.csv"), comparison);
     Json rules;
     bool adaptive = false;
@@ -139,9 +159,10 @@ class CompareCommand final : public Command {
     report.settings(problem_.settings());
     report.settings({{"rules", rules}, {"runs", runs_}});
     const std::vector<Instance>& instances = comparison.instances;
-    std::string heading = fmt::format("Iterations on {} problems{}{}", instances.size(),
-                                      instances.size() == runs_ ? " (" + describe(instances[0]) + ")" : "",
-                                      adaptive ? "; p = 1 + sin θ unless given" : "");
+    std::string heading =
+        fmt::format("Iterations on {} problems{}{}", instances.size(),
+                    instances.size() == runs_ ? " (" + describe(instances[0]) + ")" : "",
+                    adaptive ? "; p = 1 + sin θ unless given" : "");
     report.say("{}", heading);
     for (std::size_t i = 0; i < comparison.tolerances.size(); ++i) {
       standings.add(report, comparison.costs(i), comparison.tolerances[i], session.seed);

@@ -7,12 +7,14 @@ namespace {
 
 using namespace detail;
 
-void report_table(Report& report, const std::string& observed, const std::array<std::array<std::size_t, 2>, 2>& counts) {
+void report_table(Report& report, const std::string& observed,
+                  const std::array<std::array<std::size_t, 2>, 2>& counts) {
   std::vector<std::vector<std::string>> rows{{"", observed, "not " + observed}};
   Json json;
   for (const std::size_t stable : {1U, 0U}) {
     const auto [no, yes] = counts.at(stable);
-    rows.push_back({stable == 1 ? "equilibrium stable" : "not stable", std::to_string(yes), std::to_string(no)});
+    rows.push_back({stable == 1 ? "equilibrium stable" : "not stable", std::to_string(yes),
+                    std::to_string(no)});
     json[stable == 1 ? "stable" : "not_stable"] = {{observed, yes}, {"not_" + observed, no}};
   }
   report.say("\n{}", table(rows));
@@ -28,7 +30,8 @@ class CrosscheckCommand final : public Command {
   [[nodiscard]] bool is_distributed() const override { return true; }
 
   void declare(Flags& flags) override {
-    flags.whole("--n N", options_.n, 2, 10000, "The dimension; eigenvalues fall from λ to 1 in equal ratios");
+    flags.whole("--n N", options_.n, 2, 10000,
+                "The dimension; eigenvalues fall from λ to 1 in equal ratios");
     flags.whole("--steps N", options_.steps, 100, Duration::kMostSteps, "Steps in each trace");
     flags.whole("--starts K", options_.starts, 1, 10000, "Seeded starts in each cell");
     model_.declare(flags, false);
@@ -43,18 +46,30 @@ class CrosscheckCommand final : public Command {
     model.settings.erase("start");
     report.settings(model.settings);
     report.settings({{"n", options_.n}, {"steps", options_.steps}, {"starts", options_.starts}});
-    const std::vector<CheckedCell> cells = crosscheck(map, model.axes, options_, session.shared("crosscheck"));
+    const std::vector<CheckedCell> cells =
+        crosscheck(map, model.axes, options_, session.shared("crosscheck"));
 
-    ParameterColumns columns(map, grid, {"class", "observed", "monotone", "verdict", "equilibrium", "radius", "epsilon", "rate"});
+    ParameterColumns columns(
+        map, grid,
+        {"class", "observed", "monotone", "verdict", "equilibrium", "radius", "epsilon", "rate"});
     CsvWriter csv = report.csv(columns.header());
     Json disagreements = Json::array();
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const CheckedCell& cell = cells[i];
       columns.write(csv, i);
-      csv.word(name(cell.stability)).word(name(cell.observed)).word(cell.monotone ? "true" : "false").word(name(cell.verdict));
-      csv.number(cell.equilibrium).number(cell.radius).number(cell.epsilon).number(cell.rate).end_row();
+      csv.word(name(cell.stability))
+          .word(name(cell.observed))
+          .word(cell.monotone ? "true" : "false")
+          .word(name(cell.verdict));
+      csv.number(cell.equilibrium)
+          .number(cell.radius)
+          .number(cell.epsilon)
+          .number(cell.rate)
+          .end_row();
       if (cell.verdict != Agreement::disagree) continue;
-      disagreements.push_back({{"lambda", grid.point(i)[0]}, {"class", name(cell.stability)}, {"observed", name(cell.observed)},
+      disagreements.push_back({{"lambda", grid.point(i)[0]},
+                               {"class", name(cell.stability)},
+                               {"observed", name(cell.observed)},
                                {"command", command_for(map, grid, options_, i, cell)}});
     }
     csv.close();
@@ -65,15 +80,19 @@ class CrosscheckCommand final : public Command {
     report.say("{}: {} cells, {}", heading, cells.size(), describe(model.axes));
     report.say("  {} agree, {} disagree, {} undecided", agree, disagree, undecided);
     report.set("cells", cells.size());
-    for (std::size_t i = 0; i < counts.verdicts.size(); ++i) report.set(std::string(name(static_cast<Agreement>(i))), counts.verdicts.at(i));
+    for (std::size_t i = 0; i < counts.verdicts.size(); ++i)
+      report.set(std::string(name(static_cast<Agreement>(i))), counts.verdicts.at(i));
     report_table(report, "settled", counts.stable_by_settled);
     report_table(report, "monotone", counts.stable_by_monotone);
     constexpr std::size_t kPrinted = 10;
     for (std::size_t i = 0; i < std::min(kPrinted, disagreements.size()); ++i) {
       const auto field = [&](const char* key) { return disagreements[i][key].get<std::string>(); };
-      report.say("\nPredicted {}, observed {}:\n  {}", field("class"), field("observed"), field("command"));
+      report.say("\nPredicted {}, observed {}:\n  {}", field("class"), field("observed"),
+                 field("command"));
     }
-    if (disagreements.size() > kPrinted) report.say("\ncrosscheck.json has the commands for the other {}.", disagreements.size() - kPrinted);
+    if (disagreements.size() > kPrinted)
+      report.say("\ncrosscheck.json has the commands for the other {}.",
+                 disagreements.size() - kPrinted);
     report.say("");
     report.set("disagreements", disagreements);
     report.draw([&] { return plots::crosscheck_figure(heading, model.axes, cells); });

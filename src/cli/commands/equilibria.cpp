@@ -13,10 +13,12 @@ std::string listed(const std::vector<double>& values) {
 
 Json to_json(const Equilibrium& e) {
   const auto n = static_cast<std::ptrdiff_t>(e.state.size());
-  Json json{{"state", e.state}, {"jacobian", Json::array()}, {"eigenvalues", Json::array()},
+  Json json{{"state", e.state},   {"jacobian", Json::array()},  {"eigenvalues", Json::array()},
             {"radius", e.radius}, {"class", name(e.stability)}, {"kink", e.kink}};
-  for (auto row = e.jacobian.begin(); row != e.jacobian.end(); row += n) json["jacobian"].push_back(std::vector(row, row + n));
-  for (const std::complex<double>& mu : e.eigenvalues) json["eigenvalues"].push_back({mu.real(), mu.imag()});
+  for (auto row = e.jacobian.begin(); row != e.jacobian.end(); row += n)
+    json["jacobian"].push_back(std::vector(row, row + n));
+  for (const std::complex<double>& mu : e.eigenvalues)
+    json["eigenvalues"].push_back({mu.real(), mu.imag()});
   if (!e.cycle.empty()) json["cycle"] = e.cycle;
   return json;
 }
@@ -41,20 +43,28 @@ class EquilibriaCommand final : public Command {
     report.settings(model.settings);
     report.setting("period", period_);
     report.say("{}: {} {}", model.title, found.size(),
-               period_ > 1 ? fmt::format("cycle{} of period {}", found.size() == 1 ? "" : "s", period_)
-                           : found.size() == 1 ? "equilibrium" : "equilibria");
+               period_ > 1
+                   ? fmt::format("cycle{} of period {}", found.size() == 1 ? "" : "s", period_)
+               : found.size() == 1 ? "equilibrium"
+                                   : "equilibria");
     for (const Variable& v : map.variables()) {
-      if (!map.rule()) report.say("  Newton's method started with {} in [{}, {}]", v.name, v.lo, v.hi);
+      if (!map.rule())
+        report.say("  Newton's method started with {} in [{}, {}]", v.name, v.lo, v.hi);
     }
 
     const std::size_t columns = map.rule() ? 1 : map.dimension();
     std::vector<std::string> header{"mu_re", "mu_im", "radius", "class"};
-    for (std::size_t i = columns; i-- > 0;) header.insert(header.begin(), detail::distinct_name(map.variables()[i].name, header));
+    for (std::size_t i = columns; i-- > 0;)
+      header.insert(header.begin(), detail::distinct_name(map.variables()[i].name, header));
     detail::CsvWriter csv = report.csv(header);
     Json list = Json::array();
     for (const Equilibrium& e : found) {
       for (std::size_t i = 0; i < columns; ++i) csv.number(e.state[i]);
-      csv.number(e.eigenvalues[0].real()).number(e.eigenvalues[0].imag()).number(e.radius).word(name(e.stability)).end_row();
+      csv.number(e.eigenvalues[0].real())
+          .number(e.eigenvalues[0].imag())
+          .number(e.radius)
+          .word(name(e.stability))
+          .end_row();
       list.push_back(to_json(e));
       say(report, map, e);
     }
@@ -70,11 +80,16 @@ class EquilibriaCommand final : public Command {
     for (std::size_t i = 1; i < e.cycle.size(); ++i) values.push_back(e.cycle[i][0]);
     std::vector<std::string> multipliers;
     for (const std::complex<double>& mu : e.eigenvalues) {
-      if (mu.imag() >= 0) multipliers.push_back(shown(mu.real()) + (mu.imag() > 0 ? " ± " + shown(mu.imag()) + "i" : ""));
+      if (mu.imag() >= 0)
+        multipliers.push_back(shown(mu.real()) +
+                              (mu.imag() > 0 ? " ± " + shown(mu.imag()) + "i" : ""));
     }
-    report.say("  {}{}: {}, radius {}, multipliers {}", map.rule() ? "ε = " : "", listed(map.rule() ? values : e.state),
-               name(e.stability), shown(e.radius), detail::join(multipliers));
-    if (e.kink) report.say("    It lies on a kink of a min, max or switch; these are the values on one side.");
+    report.say("  {}{}: {}, radius {}, multipliers {}", map.rule() ? "ε = " : "",
+               listed(map.rule() ? values : e.state), name(e.stability), shown(e.radius),
+               detail::join(multipliers));
+    if (e.kink)
+      report.say(
+          "    It lies on a kink of a min, max or switch; these are the values on one side.");
   }
 
   ModelFlags model_;

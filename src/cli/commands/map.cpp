@@ -17,21 +17,26 @@ using plots::MapPanel;
 
 /// The checkpoint is sound at every instant, so there is nothing to tidy.
 extern "C" void stop_at_once(int /*signal*/) {
-  constexpr std::string_view kMessage = "\nstepdyn: stopped. The same command with --resume goes on from the finished tiles\n";
+  constexpr std::string_view kMessage =
+      "\nstepdyn: stopped. The same command with --resume goes on from the finished tiles\n";
   [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, kMessage.data(), kMessage.size());
   ::_exit(1);
 }
 
 /// Adds an object of the counts by name, and says those that are not zero.
 template <class Enum, std::size_t kSize>
-void report_counts(Report& report, const char* key, const std::array<std::size_t, kSize>& counts, std::size_t total) {
+void report_counts(Report& report, const char* key, const std::array<std::size_t, kSize>& counts,
+                   std::size_t total) {
   Json object = Json::object();
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < kSize; ++i) {
     const std::string label(name(static_cast<Enum>(i)));
     if (label.empty()) continue;
     object[label] = counts[i];
-    if (counts[i] > 0) parts.push_back(fmt::format("{} {:.3g}%", label, 100.0 * static_cast<double>(counts[i]) / static_cast<double>(total)));
+    if (counts[i] > 0)
+      parts.push_back(
+          fmt::format("{} {:.3g}%", label,
+                      100.0 * static_cast<double>(counts[i]) / static_cast<double>(total)));
   }
   report.set(key, object);
   if (!parts.empty()) report.say("{}", wrap(fmt::format("{}: {}", key, join(parts)), 2));
@@ -47,14 +52,21 @@ class MapCommand final : public Command {
 
   void declare(Flags& flags) override {
     declare_duration(flags, duration_, 0);
-    flags.value("--panel LIST", [this](const std::string& text) {
-      for (const std::string_view piece : split(text, ',')) {
-        panels_.push_back(static_cast<MapPanel>(Flags::choice("panel", piece, {"class", "behaviour", "exponent", "speed-up"})));
-      }
-    }, "Any of class,behaviour,exponent,speed-up [all]");
-    flags.value("--data FORMAT", [this](const std::string& text) {
-      format_ = static_cast<DataFormat>(Flags::choice("data format", text, {"csv", "npy"}));
-    }, "csv or npy [csv]");
+    flags.value(
+        "--panel LIST",
+        [this](const std::string& text) {
+          for (const std::string_view piece : split(text, ',')) {
+            panels_.push_back(static_cast<MapPanel>(
+                Flags::choice("panel", piece, {"class", "behaviour", "exponent", "speed-up"})));
+          }
+        },
+        "Any of class,behaviour,exponent,speed-up [all]");
+    flags.value(
+        "--data FORMAT",
+        [this](const std::string& text) {
+          format_ = static_cast<DataFormat>(Flags::choice("data format", text, {"csv", "npy"}));
+        },
+        "csv or npy [csv]");
     flags.toggle("--resume", resume_, "Go on from the tiles that an interrupted run finished");
     model_.declare(flags);
   }
@@ -76,9 +88,12 @@ class MapCommand final : public Command {
     report.settings(settings);
     check_room(format_, grid, duration_, report.folder());
     if (!resume_ && std::filesystem::exists(report.folder().checkpoint())) {
-      session.note("an unfinished map in this folder is started afresh; --resume would have gone on with it");
+      session.note(
+          "an unfinished map in this folder is started afresh; --resume would have gone on with "
+          "it");
     }
-    Checkpoint checkpoint(report.folder().checkpoint(), identity(settings, model.axes), grid.size(), tile_size(grid, duration_), resume_);
+    Checkpoint checkpoint(report.folder().checkpoint(), identity(settings, model.axes), grid.size(),
+                          tile_size(grid, duration_), resume_);
     for (const int number : {SIGINT, SIGTERM}) std::signal(number, stop_at_once);
     try {
       Raster raster(model.map, grid);
@@ -91,36 +106,43 @@ class MapCommand final : public Command {
       writer->close();
 
       report.say("{}: {} cells, {}", model.title, grid.size(), describe(model.axes));
-      if (reused > 0) report.say("  resumed: {} of {} tiles were already there", reused, checkpoint.tiles());
+      if (reused > 0)
+        report.say("  resumed: {} of {} tiles were already there", reused, checkpoint.tiles());
       report.set("cells", grid.size());
       report_counts<Stability>(report, "classes", raster.classes, grid.size());
       report_counts<Behaviour>(report, "behaviours", raster.behaviours, grid.size());
       report.set("tiles", checkpoint.tiles());
       report.set("tiles_reused", reused);
       report.draw([&] {
-        return plots::map_figure(model.title, model.axes, raster, outline(model.map, model.axes), panels_);
+        return plots::map_figure(model.title, model.axes, raster,
+                                 outline(model.map, model.axes, {session.threads}), panels_);
       });
       return report.finish();
     } catch (const std::runtime_error& error) {
-      throw std::runtime_error(fmt::format("{}. The same command with --resume goes on from the finished tiles", error.what()));
+      throw std::runtime_error(fmt::format(
+          "{}. The same command with --resume goes on from the finished tiles", error.what()));
     }
   }
 
  private:
   void choose_panels(const Map& map) {
-    const MapPanel last = duration_.steps == 0 ? MapPanel::stability : map.rule() ? MapPanel::speed_up : MapPanel::exponent;
+    const MapPanel last = duration_.steps == 0 ? MapPanel::stability
+                          : map.rule()         ? MapPanel::speed_up
+                                               : MapPanel::exponent;
     if (panels_.empty()) {
       for (int i = 0; i <= static_cast<int>(last); ++i) panels_.push_back(static_cast<MapPanel>(i));
     }
     if (*std::max_element(panels_.begin(), panels_.end()) > last) {
-      throw InputError(duration_.steps == 0 ? "with --steps 0 there is only the class panel" : "a system has no speed-up panel");
+      throw InputError(duration_.steps == 0 ? "with --steps 0 there is only the class panel"
+                                            : "a system has no speed-up panel");
     }
   }
 
   /// All that the data depends on.
   static Checkpoint::Settings identity(const Json& settings, const std::vector<Axis>& axes) {
     Checkpoint::Settings pairs;
-    for (const auto& [key, value] : settings.items()) pairs.emplace_back(key, value.is_string() ? value.get<std::string>() : value.dump());
+    for (const auto& [key, value] : settings.items())
+      pairs.emplace_back(key, value.is_string() ? value.get<std::string>() : value.dump());
     pairs.emplace_back("the first axis", axes[0].name);
     pairs.emplace_back("the instruction set (STEPDYN_ISA)", name(active_isa()));
     return pairs;

@@ -28,13 +28,15 @@ class OrbitCommand final : public Command {
     report.setting("digits", options_.digits);
 
     std::vector<std::string> header{"k"};
-    for (const std::string& column : orbit_columns(map)) header.push_back(detail::distinct_name(column, header));
+    for (const std::string& column : orbit_columns(map))
+      header.push_back(detail::distinct_name(column, header));
     detail::CsvWriter csv = report.csv(header);
     constexpr std::size_t kDrawn = 4000;
     std::vector<OrbitPoint> measured;
     const Orbit result = orbit(map, options_, [&](const OrbitPoint& row) {
       csv.integer(row.k);
-      for (std::size_t i = 0; i < row.values.size(); ++i) row.digits.empty() ? csv.number(row.values[i]) : csv.word(row.digits[i]);
+      for (std::size_t i = 0; i < row.values.size(); ++i)
+        row.digits.empty() ? csv.number(row.values[i]) : csv.word(row.digits[i]);
       csv.end_row();
       if (measured.size() < kDrawn) measured.push_back({row.k, row.values, {}});
     });
@@ -42,7 +44,8 @@ class OrbitCommand final : public Command {
     summarise(report, map, result);
     report.draw([&] {
       std::vector<OrbitPoint> opening;
-      orbit(map, {{0, 100}, options_.digits}, [&](const OrbitPoint& row) { opening.push_back(row); });
+      orbit(map, {{0, 100}, options_.digits},
+            [&](const OrbitPoint& row) { opening.push_back(row); });
       return plots::orbit_figure(map, result, opening, measured, equilibria(map));
     });
     return report.finish();
@@ -58,16 +61,21 @@ class OrbitCommand final : public Command {
     report.set("lyapunov", result.lyapunov);
     report.set("length", result.length);
 
-    report.say("{}: {}{}", detail::describe(map), name(result.behaviour), result.period > 1 ? fmt::format(", period {}", *result.period) : "");
+    report.say("{}: {}{}", detail::describe(map), name(result.behaviour),
+               result.period > 1 ? fmt::format(", period {}", *result.period) : "");
     if (result.length < options_.duration.transient + options_.duration.steps) {
       report.say("  The orbit ends after {} steps{}.", result.length,
-                 result.length < options_.duration.transient ? ", within the transient; --transient 0 lists them" : "");
+                 result.length < options_.duration.transient
+                     ? ", within the transient; --transient 0 lists them"
+                     : "");
     }
     std::vector<std::string> exponents;
     for (const double exponent : result.lyapunov) exponents.push_back(shown(exponent));
     if (!exponents.empty()) report.say("  Lyapunov exponents {}", detail::join(exponents));
     if (result.rotation) report.say("  rotation number {}", shown(result.rotation));
-    if (result.rises) report.say("  rate {}; the norm rises on {:.3g}% of the steps", shown(result.rate), 100 * *result.rises);
+    if (result.rises)
+      report.say("  rate {}; the norm rises on {:.3g}% of the steps", shown(result.rate),
+                 100 * *result.rises);
   }
 
   ModelFlags model_;

@@ -35,14 +35,16 @@ class SolveCommand final : public Command {
     const Solution solution = solve(problem, rule, options, [&](const Iterate& row) {
       csv.integer(row.k);
       for (const std::string& digits : row.digits) csv.word(digits);
-      if (row.digits.empty()) csv.number(row.gradient_norm()).number(row.alpha).number(row.sin_theta).number(row.epsilon);
+      if (row.digits.empty())
+        csv.number(row.gradient_norm()).number(row.alpha).number(row.sin_theta).number(row.epsilon);
       csv.end_row();
       sketch.add(row);
     });
     csv.close();
     detail::CsvWriter point = report.csv({"x"}, "solution");
     for (std::size_t i = 0; i < solution.x.size(); ++i) {
-      (solution.x_digits.empty() ? point.number(solution.x[i]) : point.word(solution.x_digits[i])).end_row();
+      (solution.x_digits.empty() ? point.number(solution.x[i]) : point.word(solution.x_digits[i]))
+          .end_row();
     }
     point.close();
 
@@ -52,22 +54,32 @@ class SolveCommand final : public Command {
     report.set("rises", solution.rises);
     report.set("n", instance.n);
     const std::string heading = detail::describe(rule) + " on " + describe(instance);
-    report.say("{}: {} after {} steps of length 1/α", heading, name(solution.status), solution.iterations);
-    report.say("  ‖g‖/‖g₁‖ = {} at the best point; the norm rose on {} steps", shown(solution.relative_gradient), solution.rises);
-    const std::vector<detail::FlowPoint> flow = flow_ ? run_flow(report, problem, sketch.time) : std::vector<detail::FlowPoint>();
-    report.draw([&] { return plots::solve_figure(heading, sketch, problem.a.spectrum_ends(), flow); });
+    report.say("{}: {} after {} steps of length 1/α", heading, name(solution.status),
+               solution.iterations);
+    report.say("  ‖g‖/‖g₁‖ = {} at the best point; the norm rose on {} steps",
+               shown(solution.relative_gradient), solution.rises);
+    const std::vector<detail::FlowPoint> flow =
+        flow_ ? run_flow(report, problem, sketch.time) : std::vector<detail::FlowPoint>();
+    report.draw(
+        [&] { return plots::solve_figure(heading, sketch, problem.a.spectrum_ends(), flow); });
     return report.finish(solution.status == Status::converged ? 0 : 1);
   }
 
  private:
-  static std::vector<detail::FlowPoint> run_flow(Report& report, const Problem& problem, double duration) {
+  static std::vector<detail::FlowPoint> run_flow(Report& report, const Problem& problem,
+                                                 double duration) {
     std::vector<detail::FlowPoint> flow = detail::gradient_flow(problem, duration);
     detail::CsvWriter csv = report.csv({"time", "gradient_norm"}, "flow");
     for (const auto& [time, norm] : flow) csv.number(time).number(norm).end_row();
     csv.close();
-    report.set("flow", {{"time", flow.back().time}, {"gradient_norm", flow.back().gradient_norm}, {"method_time", duration}});
-    report.say("  the flow has ‖g‖ = {} at time {}{}", shown(flow.back().gradient_norm), shown(flow.back().time),
-               flow.back().time < duration * (1 - 1e-9) ? fmt::format(", where it was stopped short of the method's {}", shown(duration)) : "");
+    report.set("flow", {{"time", flow.back().time},
+                        {"gradient_norm", flow.back().gradient_norm},
+                        {"method_time", duration}});
+    report.say("  the flow has ‖g‖ = {} at time {}{}", shown(flow.back().gradient_norm),
+               shown(flow.back().time),
+               flow.back().time < duration * (1 - 1e-9)
+                   ? fmt::format(", where it was stopped short of the method's {}", shown(duration))
+                   : "");
     return flow;
   }
 

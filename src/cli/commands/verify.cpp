@@ -7,7 +7,9 @@ namespace {
 
 using namespace detail;
 
-Json to_json(const Claim& claim) { return {{"id", claim.id}, {"place", claim.place}, {"statement", claim.statement}}; }
+Json to_json(const Claim& claim) {
+  return {{"id", claim.id}, {"place", claim.place}, {"statement", claim.statement}};
+}
 
 Json to_json(const Claim& claim, const Finding& finding) {
   Json json = to_json(claim);
@@ -16,7 +18,8 @@ Json to_json(const Claim& claim, const Finding& finding) {
   if (!finding.note.empty()) json["note"] = finding.note;
   if (finding.margin) json.update({{"samples", finding.samples}, {"margin", *finding.margin}});
   if (const std::optional<Witness>& w = finding.witness) {
-    json["witness"] = {{"rule", w->rule}, {"lambda", w->lambda}, {"p", or_null(w->p)}, {"n", w->n}, {"x0", w->x0}, {"command", w->command}};
+    json["witness"] = {{"rule", w->rule}, {"lambda", w->lambda}, {"p", or_null(w->p)},
+                       {"n", w->n},       {"x0", w->x0},         {"command", w->command}};
   }
   return json;
 }
@@ -24,7 +27,8 @@ Json to_json(const Claim& claim, const Finding& finding) {
 class VerifyCommand final : public Command {
  public:
   [[nodiscard]] CommandHelp help() const override {
-    return {"verify", "Prove, support or refute each claim of Xu's paper, and our own", "stepdyn verify --claim lemma-1"};
+    return {"verify", "Prove, support or refute each claim of Xu's paper, and our own",
+            "stepdyn verify --claim lemma-1"};
   }
 
   void declare(Flags& flags) override {
@@ -43,25 +47,34 @@ class VerifyCommand final : public Command {
     Report report(session, "verify", "");
     report.setting("claim", ids);
     const std::vector<Finding> findings = verify(claims, session.seed, session.local("verify"));
-    CsvWriter csv = report.csv({"id", "verdict", "place", "statement", "method", "note", "command"});
+    CsvWriter csv =
+        report.csv({"id", "verdict", "place", "statement", "method", "note", "command"});
     Json listed = Json::array();
     std::array<std::size_t, 4> counts{};
     for (std::size_t i = 0; i < claims.size(); ++i) {
       const auto& [id, place, statement, check] = claims[i];
       const Finding& finding = findings[i];
-      csv.text(id).word(name(finding.verdict)).text(place).text(statement).text(finding.method).text(finding.note);
+      csv.text(id)
+          .word(name(finding.verdict))
+          .text(place)
+          .text(statement)
+          .text(finding.method)
+          .text(finding.note);
       csv.text(finding.witness ? finding.witness->command : "").end_row();
       listed.push_back(to_json(claims[i], finding));
       ++counts.at(static_cast<std::size_t>(finding.verdict));
-      report.say("{:<26}{:<11}{}\n{}\n{}", id, name(finding.verdict), place, wrap(statement, 4), wrap("How: " + finding.method + ".", 4));
+      report.say("{:<26}{:<11}{}\n{}\n{}", id, name(finding.verdict), place, wrap(statement, 4),
+                 wrap("How: " + finding.method + ".", 4));
       if (!finding.note.empty()) report.say("{}", wrap(finding.note, 4));
       if (finding.witness) report.say("    See: {}", finding.witness->command);
       report.say("");
-      if (finding.exhibit) report.draw([&] { return plots::refutation_figure(claims[i], finding); });
+      if (finding.exhibit)
+        report.draw([&] { return plots::refutation_figure(claims[i], finding); });
     }
     csv.close();
     report.set("claims", listed);
-    report.say("{} proved, {} supported, {} refuted, {} undecided", counts[0], counts[1], counts[2], counts[3]);
+    report.say("{} proved, {} supported, {} refuted, {} undecided", counts[0], counts[1], counts[2],
+               counts[3]);
     report.draw([&] { return plots::verdicts_figure(claims, findings); });
     return report.finish();
   }
