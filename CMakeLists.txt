@@ -38,14 +38,13 @@ if(STEPDYN_SANITIZE)
 endif()
 
 include(GNUInstallDirs)
-find_package(Boost 1.74 REQUIRED COMPONENTS iostreams filesystem)
+find_package(Boost 1.74 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(ZLIB REQUIRED)
-find_library(STEPDYN_MPFR mpfr REQUIRED)
-find_library(STEPDYN_GMP gmp REQUIRED)
+find_path(STEPDYN_MPFR mpfr.h REQUIRED)
 
 # Parsing the standard library again for every file would be half of the build.
 function(stepdyn_precompile target)

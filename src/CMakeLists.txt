@@ -12,7 +12,7 @@ add_library(stepdyn_core_detail INTERFACE)
 target_include_directories(stepdyn_core_detail INTERFACE .)
 target_link_libraries(stepdyn_core_detail INTERFACE Boost::headers Eigen3::Eigen fmt::fmt)
 target_link_libraries(stepdyn_core PRIVATE
-  $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB ${STEPDYN_MPFR} ${STEPDYN_GMP})
+  $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB mpfr gmp)
 
 # The kernels, once for each instruction set. They are always optimised, so that xsimd's helpers
 # are inlined and none is left for the linker to share between instruction sets.

@@ -42,7 +42,7 @@ class FormulaLowering final : public Lowering {
       if (parameters_[i].name == name.text) return values_[i];
     }
     std::string key = detail::lower(name.text);
-    if (key == "sintheta" || key == "costheta") key.insert(3, "_");
+    if (key == "sintheta" || key == "costheta") key = key.substr(0, 3) + "_theta";
     // The exact line search reads the gradient that the last step led to.
     if (key == "sd") return bb1(moments(age_ - 1, name));
     const auto found = quantities().find(key);

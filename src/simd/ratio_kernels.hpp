@@ -24,13 +24,13 @@ class Tally {
 
   /// Returns the next ε.
   P step(const P& u, const P& epsilon) {
-    const P next =
-        each(lesser, P(kLargestRatio), each(greater, P(kSmallestRatio), u * u * epsilon));
+    const P exact = u * u * epsilon;
+    const P next = each(lesser, P(kLargestRatio), each(greater, P(kSmallestRatio), exact));
     if constexpr (kMeasure) {
       const P w = 1 + (1 - u) * P::from(lanes_.inverse_width + i_);
       shrinkage_ = shrinkage_ * w;
       // ‖g‖² changes by (1 + ε')/(w²(1 + ε)). A change within rounding is not a rise.
-      rises_ = rises_ + (1 + next > (w * w + 4e-15) * (1 + epsilon));
+      rises_ = rises_ + (1 + exact > (w * w + 4e-15) * (1 + epsilon));
     }
     lowest_ = each(lesser, next, lowest_);
     highest_ = each(greater, next, highest_);

@@ -136,7 +136,8 @@ std::vector<std::string> nearest(std::string_view word, std::vector<std::string>
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::string name = lower(std::string_view(names[i]).substr(0, kLongest));
     const bool is_part = wanted.size() > 2 && name.find(wanted) != std::string::npos;
-    ranks.emplace_back(distance(wanted, name) + (is_part ? 0 : kLongest), i);
+    const std::size_t edits = distance(wanted, name);
+    ranks.emplace_back(edits + (is_part || edits <= 1 ? 0 : kLongest), i);
   }
   std::sort(ranks.begin(), ranks.end());
   std::vector<std::string> best;

@@ -23,6 +23,13 @@ extern "C" void stop_at_once(int /*signal*/) {
   ::_exit(1);
 }
 
+template <class Enum>
+std::vector<std::string_view> names_of(std::size_t count) {
+  std::vector<std::string_view> names(count);
+  for (std::size_t i = 0; i < count; ++i) names[i] = name(static_cast<Enum>(i));
+  return names;
+}
+
 /// Adds an object of the counts by name, and says those that are not zero.
 template <class Enum, std::size_t kSize>
 void report_counts(Report& report, const char* key, const std::array<std::size_t, kSize>& counts,
@@ -111,6 +118,10 @@ class MapCommand final : public Command {
       report.set("cells", grid.size());
       report_counts<Stability>(report, "classes", raster.classes, grid.size());
       report_counts<Behaviour>(report, "behaviours", raster.behaviours, grid.size());
+      if (format_ == DataFormat::npy) {
+        report.set("codes", {{"class", names_of<Stability>(raster.classes.size())},
+                             {"behaviour", names_of<Behaviour>(raster.behaviours.size())}});
+      }
       report.set("tiles", checkpoint.tiles());
       report.set("tiles_reused", reused);
       report.draw([&] {

@@ -1,0 +1,46 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+add_library(stepdyn_test_support STATIC support/files.cpp support/process.cpp)
+target_include_directories(stepdyn_test_support PUBLIC .)
+target_link_libraries(stepdyn_test_support PUBLIC stepdyn_plots)
+target_compile_definitions(stepdyn_test_support PRIVATE
+  STEPDYN_SOURCE="${PROJECT_SOURCE_DIR}" STEPDYN_PROGRAM="$<TARGET_FILE:stepdyn_program>")
+add_dependencies(stepdyn_test_support stepdyn_program)
+
+file(GLOB tests CONFIGURE_DEPENDS src/*.cpp analysis/*.cpp plots/*.cpp cli/*.cpp)
+add_executable(stepdyn_tests ${tests})
+stepdyn_precompile(stepdyn_tests <gmock/gmock.h> <nlohmann/json.hpp>)
+target_compile_options(stepdyn_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_definitions(stepdyn_tests PRIVATE $<$<BOOL:${STEPDYN_HAS_MPI}>:STEPDYN_HAS_MPI>)
+target_link_libraries(stepdyn_tests PRIVATE
+  stepdyn_test_support GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json rapidcheck)
+include(GoogleTest)
+gtest_discover_tests(stepdyn_tests DISCOVERY_TIMEOUT 60
+  PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 1500)
+
+# An inline function from a wide kernel file could otherwise run on a processor that lacks it.
+foreach(isa avx2 avx512)
+  if(TARGET stepdyn_kernels_${isa} AND NOT STEPDYN_SANITIZE)
+    add_test(NAME Kernels.${isa}_shares_no_function
+      COMMAND ${CMAKE_NM} --defined-only --extern-only $<TARGET_OBJECTS:stepdyn_kernels_${isa}>)
+    set_tests_properties(Kernels.${isa}_shares_no_function PROPERTIES
+      PASS_REGULAR_EXPRESSION ${isa}_kernels FAIL_REGULAR_EXPRESSION " [TW] ")
+  endif()
+endforeach()
+
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(stepdyn_bench EXCLUDE_FROM_ALL ${benchmarks})
+set_source_files_properties(bench/plain_loop.cpp PROPERTIES COMPILE_OPTIONS -O3)
+target_link_libraries(stepdyn_bench PRIVATE stepdyn_test_support benchmark::benchmark_main)
+
+# With clang and STEPDYN_SANITIZE=fuzzer-no-link,address,undefined these link to libFuzzer.
+foreach(reader formula system matrix table)
+  add_executable(fuzz_${reader} EXCLUDE_FROM_ALL fuzz/${reader}.cpp)
+  target_link_libraries(fuzz_${reader} PRIVATE stepdyn stepdyn_detail -fsanitize=fuzzer)
+endforeach()
+
+add_executable(stepdyn_example EXCLUDE_FROM_ALL ../docs/examples/library/own_rule.cpp)
+target_link_libraries(stepdyn_example PRIVATE stepdyn::stepdyn)

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <functional>
+#include <stdexcept>
+
+#include "support/process.hpp"
+
+namespace stepdyn::bench {
+
+/// Returns what it measured: seconds, or seconds for each unit of work.
+using Measure = std::function<double()>;
+
+inline Measure timed(const std::function<void()>& work, double units = 1) {
+  return [=] {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / units;
+  };
+}
+
+inline test::Ran must_run(const std::string& command) {
+  const test::Scratch folder;
+  test::Ran ran = test::shell(folder, command);
+  if (ran.status != 0) throw std::runtime_error(command + ": " + ran.err);
+  return ran;
+}
+
+inline Measure command(const std::string& line) {
+  return timed([=] { must_run(line); });
+}
+
+/// Measures the two in turn, and reports the least of each and their ratio. The least is the one
+/// that other work on the machine disturbed least.
+inline bool compare(const char* name, const Measure& first, const Measure& second, int rounds = 5) {
+  benchmark::RegisterBenchmark(name, [=](benchmark::State& state) {
+    double a = HUGE_VAL;
+    double b = HUGE_VAL;
+    for ([[maybe_unused]] const auto round : state) {
+      a = std::min(a, first());
+      b = std::min(b, second());
+    }
+    state.counters = {{"first", a}, {"second", b}, {"ratio", a / b}};
+  })->Iterations(rounds)->Unit(benchmark::kSecond);
+  return true;
+}
+
+}  // namespace stepdyn::bench

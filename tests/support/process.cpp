@@ -1,0 +1,47 @@
+#include "support/process.hpp"
+
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+
+#include "text/words.hpp"
+
+namespace stepdyn::test {
+
+Process::Process(const fs::path& folder, const std::string& command) {
+  const auto word = [](const fs::path& path) { return detail::shell_word(path.string()); };
+  std::string script = fmt::format("exec </dev/null >{} 2>{}; cd {} || exit 99; PATH={}:$PATH\n{}", word(logs_ / "out"),
+                                   word(logs_ / "err"), word(folder), word(fs::path(STEPDYN_PROGRAM).parent_path()), command);
+  std::string name = "bash";
+  std::string flag = "-c";
+  const std::array<char*, 4> arguments{name.data(), flag.data(), script.data(), nullptr};
+  if (::posix_spawnp(&id_, "bash", nullptr, nullptr, arguments.data(), environ) != 0) throw std::runtime_error("cannot start bash");
+}
+
+Process::~Process() {
+  if (id_ == 0) return;
+  signal(SIGTERM);
+  ::waitpid(id_, nullptr, 0);
+}
+
+void Process::signal(int number) const { ::kill(id_, number); }
+
+Ran Process::wait() {
+  int status = 0;
+  rusage usage{};
+  ::wait4(id_, &status, 0, &usage);
+  id_ = 0;
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), logs_.read("out"), logs_.read("err"),
+          static_cast<double>(usage.ru_maxrss) / 1024};
+}
+
+std::string mpirun(int ranks) {
+  return fmt::format("mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n {} ", ranks);
+}
+
+}  // namespace stepdyn::test
