@@ -39,6 +39,9 @@ std::vector<Reading> readings() {
        "MR leads ML at n = 10, and trails it at n = 5000",
        {{6, {10}, all, {"mr"}, {"ml"}}, {7, {5000}, all, {"ml"}, {"mr"}}}},
       {"ml-best-when-coarse",
+       "ML is best at tolerance 1e-6 (read for every n)",
+       {{6, small, {1e-6}, {"ml"}, {}}, {7, large, {1e-6}, {"ml"}, {}}}},
+      {"ml-best-when-coarse-and-large",
        "ML is best at tolerance 1e-6 (read for n ≥ 100)",
        {{6, {100}, {1e-6}, {"ml"}, {}}, {7, large, {1e-6}, {"ml"}, {}}}},
       {"bb2-best-when-fine",
@@ -95,7 +98,7 @@ std::string Ranking::numbers() const {
   const Estimate& cost = worst.pairing.cost_ratio;
   return fmt::format(
       "{} for, {} open, {} against; weakest: {}/{} at n = {}, tol {}: cost ratio {}, "
-      "share solved {:+.2f}",
+      "share solved {:+.3f}",
       count(1), count(0), count(-1), worst.winner, worst.loser, worst.n, worst.tolerance,
       std::isnan(cost.value)
           ? "unknown"

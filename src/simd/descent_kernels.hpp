@@ -1,76 +1,72 @@
 // The solver's passes over its vectors. Only kernels.cpp includes this.
 #pragma once
 
-#include "simd/batch.hpp"
 #include "simd/kernels.hpp"
+#include "simd/pack.hpp"
 
 namespace stepdyn::detail {
 namespace {
 
-/// Sums gᵀg, gᵀw and wᵀw, where `entries(i, g, w)` supplies the batches at i.
-template <class Entries>
-[[gnu::always_inline]] inline Sums sum_products(std::size_t n, Entries entries) {
-  constexpr std::size_t kBatches = kPadding / kWidth;
-  Batch partial[3][kBatches];
-  for (auto& row : partial) {
-    for (Batch& sum : row) sum = Batch(0.0);
+/// The same number of entries on every instruction set.
+using Stride = Pack<kPadding / kWidth>;
+
+/// Running sums of gᵀg, gᵀw and wᵀw.
+class PartialSums {
+ public:
+  void add(const Stride& g, const Stride& w) {
+    gg_ = gg_ + g * g;
+    gw_ = gw_ + g * w;
+    ww_ = ww_ + w * w;
   }
-  for (std::size_t i = 0; i < n; i += kPadding) {
-#pragma GCC unroll 8
-    for (std::size_t j = 0; j < kBatches; ++j) {
-      Batch g;
-      Batch w;
-      entries(i + j * kWidth, g, w);
-      partial[0][j] += g * g;
-      partial[1][j] += g * w;
-      partial[2][j] += w * w;
-    }
-  }
-  const auto total = [](const Batch* batches) {
+  [[nodiscard]] Sums totals() const { return {total(gg_), total(gw_), total(ww_)}; }
+
+ private:
+  static double total(const Stride& partial) {
     double v[kPadding];
-    for (std::size_t j = 0; j < kBatches; ++j) store(v + j * kWidth, batches[j]);
+    partial.to(v);
     return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
-  };
-  return {total(partial[0]), total(partial[1]), total(partial[2])};
+  }
+
+  Stride gg_ = 0, gw_ = 0, ww_ = 0;
+};
+
+[[gnu::flatten]] inline Sums descend_diagonal(const Descent& step, const double* a) {
+  const Descent s = step;
+  const double length = 1 / s.alpha;
+  PartialSums sums;
+  for (std::size_t i = 0; i < s.n; i += kPadding) {
+    const Stride old = Stride::from(s.g + i);
+    const Stride eigenvalue = Stride::from(a + i);
+    (Stride::from(s.from + i) - s.scaled_step * old).to(s.to + i);
+    const Stride g = old * ((s.alpha - eigenvalue) * length);
+    g.to(s.g + i);
+    sums.add(g, eigenvalue * g);
+  }
+  return sums.totals();
 }
 
-inline Sums descend_diagonal(const Descent& step, const double* a) {
+[[gnu::flatten]] inline void descend(const Descent& step, const double* w) {
   const Descent s = step;
-  const Batch alpha(s.alpha);
-  const Batch length(1 / s.alpha);
-  const Batch scaled_step(s.scaled_step);
-  return sum_products(s.n, [&](std::size_t i, Batch& g, Batch& w) {
-    const Batch old = load(s.g + i);
-    const Batch eigenvalue = load(a + i);
-    store(s.to + i, load(s.from + i) - scaled_step * old);
-    g = old * ((alpha - eigenvalue) * length);
-    w = eigenvalue * g;
-    store(s.g + i, g);
-  });
-}
-
-inline void descend(const Descent& step, const double* w) {
-  const Descent s = step;
-  const Batch length(1 / s.alpha);
-  for (std::size_t i = 0; i < s.n; i += kWidth) {
-    const Batch g = load(s.g + i);
-    store(s.to + i, load(s.from + i) - Batch(s.scaled_step) * g);
-    store(s.g + i, g - length * load(w + i));
+  const double length = 1 / s.alpha;
+  for (std::size_t i = 0; i < s.n; i += kPadding) {
+    const Stride g = Stride::from(s.g + i);
+    (Stride::from(s.from + i) - s.scaled_step * g).to(s.to + i);
+    (g - length * Stride::from(w + i)).to(s.g + i);
   }
 }
 
-inline Sums sums(std::size_t n, const double* gradient, const double* product) {
-  return sum_products(n, [&](std::size_t i, Batch& g, Batch& w) {
-    g = load(gradient + i);
-    w = load(product + i);
-  });
+[[gnu::flatten]] inline Sums sums(std::size_t n, const double* g, const double* w) {
+  PartialSums partial;
+  for (std::size_t i = 0; i < n; i += kPadding)
+    partial.add(Stride::from(g + i), Stride::from(w + i));
+  return partial.totals();
 }
 
-inline Sums sums_diagonal(std::size_t n, const double* gradient, const double* a) {
-  return sum_products(n, [&](std::size_t i, Batch& g, Batch& w) {
-    g = load(gradient + i);
-    w = load(a + i) * g;
-  });
+[[gnu::flatten]] inline Sums sums_diagonal(std::size_t n, const double* g, const double* a) {
+  PartialSums partial;
+  for (std::size_t i = 0; i < n; i += kPadding)
+    partial.add(Stride::from(g + i), Stride::from(a + i) * Stride::from(g + i));
+  return partial.totals();
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ Operator geometric(std::size_t n, double kappa) {
   for (std::size_t i = 0; i < n; ++i) {
     values[i] = std::pow(kappa, static_cast<double>(n - 1 - i) / static_cast<double>(n - 1));
   }
-  return Operator::diagonal(std::move(values));
+  return Operator::diagonal(values);
 }
 
 /// The seven distributions of the paper's table: λ₁ = 1, λₙ = κ, and the rest uniform in (1, 100)
@@ -43,7 +43,7 @@ Operator distribution(std::size_t kind, std::size_t n, double kappa, std::uint64
                                   : random.uniform(kappa / 2, kappa);
   }
   values.back() = kappa;
-  return Operator::diagonal(std::move(values));
+  return Operator::diagonal(values);
 }
 
 /// The second difference (−1, 2, −1)/h² with h = 11/n.

@@ -67,14 +67,13 @@ void check_size(std::size_t n) {
 
 Operator::Operator(std::shared_ptr<const detail::OperatorData> data) : data_(std::move(data)) {}
 
-Operator Operator::diagonal(std::vector<double> entries) {
+Operator Operator::diagonal(const std::vector<double>& entries) {
   auto data = detail::of_size(entries.size());
   std::for_each(entries.begin(), entries.end(), detail::check_finite);
   const auto [smallest, largest] = std::minmax_element(entries.begin(), entries.end());
   data->ends = {*smallest, *largest};
-  entries.reserve(detail::padded(data->size));
-  entries.resize(detail::padded(data->size));
-  data->diagonal = std::move(entries);
+  data->diagonal.resize(detail::padded(data->size));
+  std::copy(entries.begin(), entries.end(), data->diagonal.begin());
   const auto a = std::span<const double>(data->diagonal).first(data->size);
   data->product = [a](std::span<const double> x, std::span<double> result) {
     std::transform(a.begin(), a.end(), x.begin(), result.begin(), std::multiplies<>());

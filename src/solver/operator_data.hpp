@@ -1,8 +1,14 @@
 #pragma once
 
+#include <boost/align/aligned_allocator.hpp>
+
 #include <stepdyn/problem.hpp>
 
 namespace stepdyn::detail {
+
+/// For vectors that one pass walks through together. A processor matches loads with earlier stores
+/// by their place in the page, so vectors that start a little apart in it stall each other.
+using PageAlignedVector = std::vector<double, boost::alignment::aligned_allocator<double, 4096>>;
 
 struct OperatorData {
   std::size_t size = 0;
@@ -10,7 +16,7 @@ struct OperatorData {
   /// Lists the nonzeros. Empty for a matrix-free operator.
   std::function<std::vector<Entry>()> entries;
   /// Of a diagonal matrix, padded with zeros for the kernels; else empty.
-  std::vector<double> diagonal;
+  PageAlignedVector diagonal;
   std::optional<SpectrumEnds> ends;
 };
 

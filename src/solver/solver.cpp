@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <boost/align/aligned_allocator.hpp>
 #include <numbers>
 #include <numeric>
 
@@ -101,7 +100,7 @@ class DoubleSpace {
   }
 
  private:
-  using Vector = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+  using Vector = PageAlignedVector;
 
   /// Brings the largest entry near 1 by a power of two, which rounds nothing.
   static int rescale(std::span<double> g) {

@@ -19,15 +19,18 @@ std::vector<Crossing> kinds(const std::vector<BoundaryCurve>& curves) {
 /// u = (Aε + B)/(Cε + D), f″ = Aε/(Aε + B) + Cε/(Cε + D) − 1.
 double coefficient_by_hand(bool left, double lambda, double p, double epsilon) {
   const auto share = [&](double a, double b) { return a * epsilon / (a * epsilon + b); };
-  const double second = left ? share(lambda * (1 - p), 1 - lambda * p) + share(lambda - p, 1 - p) - 1
-                             : share(lambda * lambda * (p - 1), p - lambda) + share(lambda * (p * lambda - 1), p - 1) - 1;
+  const double second = left
+                            ? share(lambda * (1 - p), 1 - lambda * p) + share(lambda - p, 1 - p) - 1
+                            : share(lambda * lambda * (p - 1), p - lambda) +
+                                  share(lambda * (p * lambda - 1), p - 1) - 1;
   return -(3 + 4 * second * second) / 64;
 }
 
 TEST(Boundary, LeftAndRightMatchTheirClosedForms) {
   for (const bool left : {true, false}) {
     const Axis p_axis = left ? Axis{"p", 1, 2, 65} : Axis{"p", 1, 6000, 129, true};
-    const auto curves = boundary(Map(Rule::named(left ? "left" : "right")), {{"lambda", 1.1, 1e4, 65, true}, p_axis});
+    const auto curves = boundary(Map(Rule::named(left ? "left" : "right")),
+                                 {{"lambda", 1.1, 1e4, 65, true}, p_axis});
     ASSERT_THAT(kinds(curves), ElementsAre(Crossing::fold, Crossing::neimark_sacker));
     for (const BoundaryCurve& curve : curves) {
       EXPECT_EQ(curve.points.front().parameters[0], 1.1);
@@ -56,11 +59,13 @@ TEST(Boundary, OneRangeGivesTheKnownPoints) {
   const BoundaryPoint right = boundary(at("right", 2, 1), {{"p", 1, 2, 10}})[0].points[0];
   EXPECT_NEAR(right.parameters[0], 1.36075012, 1e-8);
   EXPECT_NEAR(*right.coefficient, -0.0864097, 1e-7);
-  EXPECT_NEAR(boundary(at("right", 2, 2), {{"lambda", 1.5, 9, 10}})[1].points[0].parameters[0], 2 + std::numbers::sqrt3, 1e-10);
+  EXPECT_NEAR(boundary(at("right", 2, 2), {{"lambda", 1.5, 9, 10}})[1].points[0].parameters[0],
+              2 + std::numbers::sqrt3, 1e-10);
 }
 
 TEST(Boundary, MlHasNoFlipCurveThoughAMultiplierIsMinusOne) {
-  EXPECT_THAT(boundary(Map(Rule::named("ml")), {{"lambda", 1.1, 100, 9, true}, {"p", 1, 2, 9}}), testing::IsEmpty());
+  EXPECT_THAT(boundary(Map(Rule::named("ml")), {{"lambda", 1.1, 100, 9, true}, {"p", 1, 2, 9}}),
+              testing::IsEmpty());
 }
 
 TEST(Boundary, TheLogisticMapsHaveTheirPublishedPoints) {
@@ -73,8 +78,10 @@ TEST(Boundary, TheLogisticMapsHaveTheirPublishedPoints) {
   const auto second = boundary(example_map("logistic"), {{"r", 2.5, 4, 10}}, 2);
   ASSERT_THAT(kinds(second), ElementsAre(Crossing::flip));
   EXPECT_NEAR(second[0].points[0].parameters[0], 1 + std::sqrt(6), 1e-10);
-  EXPECT_NEAR(boundary(example_map("logistic"), {{"r", 3.5, 4, 10}}, 3)[0].points[0].parameters[0], 1 + std::sqrt(8), 1e-10);
-  const BoundaryPoint delayed = boundary(example_map("delayed-logistic"), {{"r", 1.5, 2.5, 10}}).at(0).points[0];
+  EXPECT_NEAR(boundary(example_map("logistic"), {{"r", 3.5, 4, 10}}, 3)[0].points[0].parameters[0],
+              1 + std::sqrt(8), 1e-10);
+  const BoundaryPoint delayed =
+      boundary(example_map("delayed-logistic"), {{"r", 1.5, 2.5, 10}}).at(0).points[0];
   EXPECT_NEAR(delayed.parameters[0], 2, 1e-10);
   EXPECT_NEAR(*delayed.coefficient, -1, 1e-8);
 }
@@ -84,24 +91,31 @@ TEST(Boundary, HenonHasThreeCurvesAndItsStrongResonancesAreMarked) {
   ASSERT_THAT(kinds(curves), ElementsAre(Crossing::fold, Crossing::flip, Crossing::neimark_sacker));
   for (std::size_t i = 0; i < 2; ++i) {
     for (const BoundaryPoint& point : curves[i].points) {
-      ASSERT_NEAR(point.parameters[0], (i == 0 ? -0.25 : 0.75) * std::pow(1 - point.parameters[1], 2), 1e-10);
+      ASSERT_NEAR(point.parameters[0],
+                  (i == 0 ? -0.25 : 0.75) * std::pow(1 - point.parameters[1], 2), 1e-10);
     }
   }
-  // On b = −1 the trace is 2 − 2√(1 + a), and the map preserves area, so it is neither soft nor abrupt.
+  // On b = −1 the trace is 2 − 2√(1 + a), and the map preserves area, so it is neither soft nor
+  // abrupt.
   std::map<int, double> resonances;
   for (const BoundaryPoint& point : curves[2].points) {
     if (point.resonance) resonances[*point.resonance] = point.parameters[0];
     EXPECT_EQ(is_soft(curves[2].kind, point), std::nullopt);
   }
-  EXPECT_THAT(resonances, ElementsAre(testing::Pair(2, DoubleNear(3, 1e-5)), testing::Pair(3, DoubleNear(1.25, 1e-8)), testing::Pair(4, DoubleNear(0, 1e-8))));
+  EXPECT_THAT(resonances, ElementsAre(testing::Pair(2, DoubleNear(3, 1e-5)),
+                                      testing::Pair(3, DoubleNear(1.25, 1e-8)),
+                                      testing::Pair(4, DoubleNear(0, 1e-8))));
 }
 
 TEST(Boundary, AClosedCurveIsFollowedRoundItsTurningPointsOnce) {
-  const auto curves = boundary(typed_map("par a=0, b=0\nx(t+1)=-(a^2+b^2)*x-x^3"), {{"a", -1.5, 1.7, 9}, {"b", -1.3, 1.2, 9}});
+  const auto curves = boundary(typed_map("par a=0, b=0\nx(t+1)=-(a^2+b^2)*x-x^3"),
+                               {{"a", -1.5, 1.7, 9}, {"b", -1.3, 1.2, 9}});
   ASSERT_THAT(kinds(curves), ElementsAre(Crossing::flip));
   EXPECT_TRUE(curves[0].closed);
   double turned = 0;
-  const auto place = [&](std::size_t i) { return std::complex(curves[0].points[i].parameters[0], curves[0].points[i].parameters[1]); };
+  const auto place = [&](std::size_t i) {
+    return std::complex(curves[0].points[i].parameters[0], curves[0].points[i].parameters[1]);
+  };
   for (std::size_t i = 1; i < curves[0].points.size(); ++i) {
     ASSERT_NEAR(std::abs(place(i)), 1, 1e-10);
     ASSERT_EQ(is_soft(Crossing::flip, curves[0].points[i]), false);
@@ -111,9 +125,11 @@ TEST(Boundary, AClosedCurveIsFollowedRoundItsTurningPointsOnce) {
 }
 
 TEST(Boundary, AnExchangeOfStabilityAwayFromTheOriginIsTraced) {
-  const auto curves = boundary(typed_map("par a=0, b=0\nx(t+1)=x-(x-a)*(x-b^2)/2"), {{"a", -0.3, 1.1, 9}, {"b", -0.9, 0.8, 9}});
+  const auto curves = boundary(typed_map("par a=0, b=0\nx(t+1)=x-(x-a)*(x-b^2)/2"),
+                               {{"a", -0.3, 1.1, 9}, {"b", -0.9, 0.8, 9}});
   ASSERT_THAT(kinds(curves), ElementsAre(Crossing::fold));
-  for (const BoundaryPoint& point : curves[0].points) ASSERT_NEAR(point.parameters[0], std::pow(point.parameters[1], 2), 1e-10);
+  for (const BoundaryPoint& point : curves[0].points)
+    ASSERT_NEAR(point.parameters[0], std::pow(point.parameters[1], 2), 1e-10);
 }
 
 TEST(Boundary, AKinkIsNamedAndHasNoCoefficient) {

@@ -11,20 +11,23 @@ using namespace detail;
 TEST(Claims, EachGetsTheVerdictThatTheMathematicsGives) {
   const std::map<Verdict, std::vector<std::string>> expected{
       {Verdict::proved,
-       {"double-roots", "ordering", "pbb-range", "recurrence", "factor-ranges", "left-equilibria", "remark-2", "theorem-3", "left-band",
-        "remark-3-limit", "right-equilibria", "lemma-4", "right-stability", "right-threshold", "stable-is-slow", "adaptive-left-unstable"}},
+       {"double-roots", "ordering", "pbb-range", "recurrence", "factor-ranges", "left-equilibria",
+        "remark-2", "theorem-3", "left-band", "remark-3-limit", "right-equilibria", "lemma-4",
+        "right-stability", "right-threshold", "stable-is-slow", "adaptive-left-unstable"}},
       {Verdict::supported,
-       {"property-1", "truncation", "theorem-2", "left-eventually-monotone", "theorem-5", "remark-4", "local-is-global", "neimark-sacker"}},
+       {"property-1", "truncation", "theorem-2", "left-eventually-monotone", "theorem-5",
+        "remark-4", "local-is-global", "neimark-sacker"}},
       {Verdict::refuted,
-       {"norm-follows-epsilon", "lemma-1", "xi-positive", "left-monotone", "remark-3-rate", "remark-3-bb1", "right-zero-at-edge",
-        "right-never-monotone", "remark-5-rate"}}};
+       {"norm-follows-epsilon", "lemma-1", "xi-positive", "left-monotone", "remark-3-rate",
+        "remark-3-bb1", "right-zero-at-edge", "right-never-monotone", "remark-5-rate"}}};
   const std::vector<Claim> claims = select_claims({});
   for (const std::uint64_t seed : {1U, 2U}) {
     const std::vector<Finding> findings = verify(claims, seed, {});
     std::map<Verdict, std::vector<std::string>> found;
     for (std::size_t i = 0; i < claims.size(); ++i) {
       found[findings[i].verdict].push_back(claims[i].id);
-      EXPECT_EQ(findings[i].witness && findings[i].exhibit && !findings[i].note.empty(), findings[i].verdict == Verdict::refuted);
+      EXPECT_EQ(findings[i].witness && findings[i].exhibit && !findings[i].note.empty(),
+                findings[i].verdict == Verdict::refuted);
     }
     EXPECT_EQ(found, expected);
   }
@@ -53,7 +56,9 @@ TEST(Falsified, AWiderBandIsRefutedAtAnUnstablePoint) {
   EXPECT_GT(paper::q(finding.witness->lambda, *finding.witness->p), 1);
 }
 
-TEST(Falsified, ABoundThatIntervalsContradictIsRefuted) { EXPECT_EQ(prove_adaptive_left(1.6).verdict, Verdict::refuted); }
+TEST(Falsified, ABoundThatIntervalsContradictIsRefuted) {
+  EXPECT_EQ(prove_adaptive_left(1.6).verdict, Verdict::refuted);
+}
 
 TEST(Falsified, ConvergenceOfLeftBeyondTwoIsRefuted) {
   const Finding finding = linear_convergence("left", 3).run(1);
@@ -65,15 +70,23 @@ TEST(Proof, AnEqualityAtAnEdgeIsNeverProvedStrictly) {
   const FreeVariables x;
   EXPECT_EQ(prove_adaptive_left(1.5).verdict, Verdict::undecided);
   EXPECT_EQ(Proof({"left", 2, 1}).positive(x.a).finding().verdict, Verdict::proved);
-  EXPECT_EQ(Proof({"left", 2, 1, FreeVariables::kA}).positive(x.a).finding().verdict, Verdict::undecided);
+  EXPECT_EQ(Proof({"left", 2, 1, FreeVariables::kA}).positive(x.a).finding().verdict,
+            Verdict::undecided);
   // True, but not by the signs of its coefficients, and sampling is no proof.
-  EXPECT_EQ(Proof({"left", 2, 1}).positive(x.a * x.a - x.a + 1).finding().verdict, Verdict::undecided);
+  EXPECT_EQ(Proof({"left", 2, 1}).positive(x.a * x.a - x.a + 1).finding().verdict,
+            Verdict::undecided);
 }
 
 TEST(Proof, IntervalsBranchUntilTheyCanTell) {
   const auto verdict = [](double margin) {
     const auto f = [=](const Expr& s) { return s * s - s + 0.25 + margin; };
-    return Proof({"left", 2, 1}).positive_between(f, 0, 0.9, [](double) { return Region{"left", 2, 1}; }).finding().verdict;
+    return Proof({"left", 2, 1})
+        .positive_between(f, 0, 0.9,
+                          [](double) {
+                            return Region{"left", 2, 1};
+                          })
+        .finding()
+        .verdict;
   };
   EXPECT_EQ(verdict(1e-4), Verdict::proved);
   EXPECT_EQ(verdict(0), Verdict::undecided);
@@ -81,11 +94,12 @@ TEST(Proof, IntervalsBranchUntilTheyCanTell) {
 }
 
 TEST(Survey, ALongRunClaimIsNotRefutedByAFiniteTrace) {
-  const Survey survey{.samples = 1,
-                      .scope = "",
-                      .draw = [](Random&, std::size_t) { return Trial("right", 1.5, 100, 2, 50, nullptr); },
-                      .margin = [](const Trial& trial) { return -Trace(trial).largest_rise(25).first; },
-                      .decisive = [](const Trial&) { return false; }};
+  const Survey survey{
+      .samples = 1,
+      .scope = "",
+      .draw = [](Random&, std::size_t) { return Trial("right", 1.5, 100, 2, 50, nullptr); },
+      .margin = [](const Trial& trial) { return -Trace(trial).largest_rise(25).first; },
+      .decisive = [](const Trial&) { return false; }};
   EXPECT_EQ(survey.run(1).verdict, Verdict::undecided);
 }
 

@@ -15,10 +15,13 @@ using namespace detail;
 constexpr double kFailed = kInfinity;
 
 TEST(Profiles, FollowDolanAndMore) {
-  const auto found = profiles({{"a", "b"}, {{2, 8}, {3, 3}, {kFailed, 9}, {kFailed, kFailed}, {0, 5}}});
+  const auto found =
+      profiles({{"a", "b"}, {{2, 8}, {3, 3}, {kFailed, 9}, {kFailed, kFailed}, {0, 5}}});
   EXPECT_THAT(found[0].ratios, ElementsAre(1, 1, 1, kInfinity, kInfinity));
   EXPECT_THAT(found[1].ratios, ElementsAre(1, 1, 4, kInfinity, kInfinity));
-  EXPECT_THAT((std::array{found[0].wins.value, found[1].wins.value, found[0].solved.value, found[1].solved.value}), ElementsAre(0.6, 0.4, 0.6, 0.8));
+  EXPECT_THAT((std::array{found[0].wins.value, found[1].wins.value, found[0].solved.value,
+                          found[1].solved.value}),
+              ElementsAre(0.6, 0.4, 0.6, 0.8));
   EXPECT_DOUBLE_EQ(found[0].cost.value, std::sqrt(6));
 }
 
@@ -44,7 +47,8 @@ TEST(Pairing, CallsARuleBetterOnlyWhenThePairedIntervalSaysSo) {
   CostTable table{{"base", "steady", "noisy", "brittle"}, {}};
   for (int i = 0; i < 30; ++i) {
     const double cost = std::pow(10, i % 4);
-    table.costs.push_back({cost, 0.95 * cost, (i % 2 == 0 ? 0.5 : 1.9) * cost, i % 3 == 0 ? kFailed : cost / 2});
+    table.costs.push_back(
+        {cost, 0.95 * cost, (i % 2 == 0 ? 0.5 : 1.9) * cost, i % 3 == 0 ? kFailed : cost / 2});
   }
   EXPECT_EQ(pair_off(table, 1, 0).better, 1);
   EXPECT_EQ(pair_off(table, 0, 1).better, -1);
@@ -61,17 +65,25 @@ TEST(Compare, OneRunServesEveryToleranceAndAFailureTouchesNoOtherRule) {
   for (std::size_t i = 0; i < instances.size(); ++i) {
     EXPECT_EQ(comparison.outcome(i, 0, 1).status, Status::diverged);
     for (std::size_t t = 0; t < 2; ++t) {
-      EXPECT_EQ(comparison.outcome(i, 1, t).iterations, solve(instances[i].make(), *field[1].rule, {.tolerance = comparison.tolerances[t]}).iterations);
+      EXPECT_EQ(comparison.outcome(i, 1, t).iterations,
+                solve(instances[i].make(), *field[1].rule, {.tolerance = comparison.tolerances[t]})
+                    .iterations);
     }
   }
   EXPECT_NE(instances[0].make().x0, instances[1].make().x0);
 }
 
 TEST(Compare, ConjugateGradientsTakeOneStepForEachDistinctEigenvalue) {
-  const Instance instance{"three", 5, {}, 1, [] { return Problem(Operator::diagonal({9, 9, 4, 1, 1})); }};
+  const Instance instance{"three", 5, {}, 1, [] {
+                            return Problem(Operator::diagonal({9, 9, 4, 1, 1}));
+                          }};
   const Outcome outcome = compare({Contender::parse("cg")}, {instance}, {1e-10}).outcomes[0];
-  EXPECT_EQ(std::pair(outcome.iterations, outcome.status), std::pair(std::int64_t{3}, Status::converged));
-  EXPECT_EQ(compare({Contender::parse("cg")}, {instance}, {1e-10}, {.max_iterations = 2}).outcomes[0].status, Status::max_iterations);
+  EXPECT_EQ(std::pair(outcome.iterations, outcome.status),
+            std::pair(std::int64_t{3}, Status::converged));
+  EXPECT_EQ(compare({Contender::parse("cg")}, {instance}, {1e-10}, {.max_iterations = 2})
+                .outcomes[0]
+                .status,
+            Status::max_iterations);
 }
 
 TEST(PaperFigures, EachParabolaVanishesAtItsRule) {
@@ -81,15 +93,18 @@ TEST(PaperFigures, EachParabolaVanishesAtItsRule) {
   for (std::size_t i = 0; i < roots.size(); ++i) {
     const double m = curves.at(i).m;
     EXPECT_NEAR(curves[i].root, roots.at(i), 1e-14);
-    EXPECT_NEAR(2 * m * roots.at(i) * roots.at(i) - 3 * (2 * m - 1) * roots.at(i) + 9 * (m - 1), 0, 1e-13);
+    EXPECT_NEAR(2 * m * roots.at(i) * roots.at(i) - 3 * (2 * m - 1) * roots.at(i) + 9 * (m - 1), 0,
+                1e-13);
   }
 }
 
 TEST(PaperFigures, ARankingIsJudgedFromTheDataAlone) {
   const auto verdict = [](std::int64_t ml_steps) {
-    Comparison runs{{"bb1", "ml"}, std::vector<Instance>(10, {"two-point", 1000, {}, 1, {}}), {1e-6, 1e-9}, {}};
+    Comparison runs{
+        {"bb1", "ml"}, std::vector<Instance>(10, {"two-point", 1000, {}, 1, {}}), {1e-6, 1e-9}, {}};
     for (int i = 0; i < 10; ++i) {
-      for (const std::int64_t steps : {std::int64_t{100 + i % 2 * 20}, ml_steps}) runs.outcomes.insert(runs.outcomes.end(), 2, {steps, Status::converged});
+      for (const std::int64_t steps : {std::int64_t{100 + i % 2 * 20}, ml_steps})
+        runs.outcomes.insert(runs.outcomes.end(), 2, {steps, Status::converged});
     }
     return judge_rankings({{9, runs}}, 1).at(0).verdict;
   };

@@ -10,14 +10,16 @@ namespace {
 using namespace detail;
 
 /// ε₂, ε₃ and so on of the real solver on diag(λ, 1), from x0 = (0.3, 1.7).
-std::vector<double> solver_epsilons(const Rule& rule, double lambda, std::int64_t steps, int digits = 0) {
+std::vector<double> solver_epsilons(const Rule& rule, double lambda, std::int64_t steps,
+                                    int digits = 0) {
   Problem problem(Operator::diagonal({lambda, 1}));
   problem.x0 = {0.3, 1.7};
   problem.solution = {0, 0};
   std::vector<double> values;
-  solve(problem, rule, {.tolerance = 0, .max_iterations = steps, .digits = digits}, [&](const Iterate& row) {
-    if (row.k > 1) values.push_back(row.epsilon);
-  });
+  solve(problem, rule, {.tolerance = 0, .max_iterations = steps, .digits = digits},
+        [&](const Iterate& row) {
+          if (row.k > 1) values.push_back(row.epsilon);
+        });
   return values;
 }
 
@@ -39,7 +41,8 @@ TEST(Recurrence, TheSolverFollowsTheThirdOrderMapsOfMlAndMr) {
     const auto e = solver_epsilons(Rule::named(ml ? "ml" : "mr").with("p", 1.3), 20, 6);
     for (std::size_t k = 2; k < e.size(); ++k) {
       const double older = e[std::max<std::size_t>(k, 3) - 3];
-      const double alpha = ml ? std::max(bb1(older), bb1(e[k - 2]) / 1.3) : std::min(bb2(older), 1.3 * bb2(e[k - 2]));
+      const double alpha = ml ? std::max(bb1(older), bb1(e[k - 2]) / 1.3)
+                              : std::min(bb2(older), 1.3 * bb2(e[k - 2]));
       ASSERT_NEAR(e[k] / (std::pow((alpha - 20) / (alpha - 1), 2) * e[k - 1]), 1, 1e-9) << k;
     }
   }
@@ -48,13 +51,15 @@ TEST(Recurrence, TheSolverFollowsTheThirdOrderMapsOfMlAndMr) {
 TEST(Recurrence, InHighPrecisionEveryRulesOrbitIsTheSolversTrace) {
   for (const std::string& name : Rule::names()) {
     const Rule named = Rule::named(name);
-    const Rule rule = !named.parameters().empty() && named.parameters()[0].name == "p" ? named.adaptive() : named;
+    const Rule rule =
+        !named.parameters().empty() && named.parameters()[0].name == "p" ? named.adaptive() : named;
     const auto e = solver_epsilons(rule, 20, 9, 300);
     const Map map = Map(rule).with("lambda", 20).with_start({e[0], e[1]});
     std::size_t compared = 0;
     orbit(map, {{0, 7}}, [&](const OrbitPoint& row) {
       if (row.k < 2) return;
-      EXPECT_NEAR(row.values[1], std::log(e.at(static_cast<std::size_t>(row.k - 2))), 1e-10) << name << " " << row.k;
+      EXPECT_NEAR(row.values[1], std::log(e.at(static_cast<std::size_t>(row.k - 2))), 1e-10)
+          << name << " " << row.k;
       ++compared;
     });
     EXPECT_GE(compared, 8U);
@@ -62,9 +67,12 @@ TEST(Recurrence, InHighPrecisionEveryRulesOrbitIsTheSolversTrace) {
 }
 
 TEST(Crosscheck, TracesShowTheKnownLimitsAndRates) {
-  const auto check = [](const char* rule, double lambda, double p) { return crosscheck(at(rule, lambda, p), {{"p", p, p, 1}})[0]; };
+  const auto check = [](const char* rule, double lambda, double p) {
+    return crosscheck(at(rule, lambda, p), {{"p", p, p, 1}})[0];
+  };
   const CheckedCell focus = check("left", 10, 1.6);
-  EXPECT_EQ(std::tuple(focus.observed, focus.monotone, focus.verdict), std::tuple(Observed::settles, true, Agreement::agree));
+  EXPECT_EQ(std::tuple(focus.observed, focus.monotone, focus.verdict),
+            std::tuple(Observed::settles, true, Agreement::agree));
   EXPECT_NEAR(focus.epsilon, 6.5, 1e-10);
   EXPECT_NEAR(focus.rate, 9.0 / 11, 1e-10);
   EXPECT_EQ(check("left", 2, 1.8).observed, Observed::tends_to_infinity);
@@ -79,19 +87,24 @@ TEST(Crosscheck, TracesShowTheKnownLimitsAndRates) {
 TEST(Crosscheck, AWrongPredictionDisagrees) {
   const Map map(Rule::named("left"));
   const Grid stable(map, {{"lambda", 10, 100, 3, true}, {"p", 1.6, 1.7, 2}});
-  // The first solver never settles there. The second settles, but a thousandth away from the prediction.
+  // The first solver never settles there. The second settles, but a thousandth away from the
+  // prediction.
   for (const Rule& solver : {Rule::named("right"), Rule::formula("bb1/(1.001*p)", {"p"})}) {
     EXPECT_THAT(tally(crosscheck_with(map, solver, stable, {}, {})).verdicts, ElementsAre(0, 6, 0));
   }
   const Map unstable(Rule::named("right"));
-  EXPECT_THAT(tally(crosscheck_with(unstable, Rule::named("left"), stable, {}, {})).verdicts, ElementsAre(0, 6, 0));
+  EXPECT_THAT(tally(crosscheck_with(unstable, Rule::named("left"), stable, {}, {})).verdicts,
+              ElementsAre(0, 6, 0));
 }
 
 TEST(Crosscheck, InnerEigenvaluesCanLeaveACellUndecided) {
   // With n = 30 the second smallest eigenvalue is 1.37, and its multiplier is 1 − 1.5·10⁻⁴.
   const Map map = at("left", 1e4, 1.7);
-  EXPECT_EQ(crosscheck(map, {{"p", 1.7, 1.7, 1}}, {.n = 30, .starts = 1})[0].verdict, Agreement::undecided);
-  EXPECT_EQ(crosscheck(map, {{"p", 1.7, 1.7, 1}}, {.n = 30, .steps = 400000, .starts = 1})[0].verdict, Agreement::agree);
+  EXPECT_EQ(crosscheck(map, {{"p", 1.7, 1.7, 1}}, {.n = 30, .starts = 1})[0].verdict,
+            Agreement::undecided);
+  EXPECT_EQ(
+      crosscheck(map, {{"p", 1.7, 1.7, 1}}, {.n = 30, .steps = 400000, .starts = 1})[0].verdict,
+      Agreement::agree);
 }
 
 }  // namespace

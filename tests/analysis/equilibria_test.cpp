@@ -32,7 +32,8 @@ TEST(LeftMap, HasAStableFocusBetweenTwoSaddles) {
 TEST(LeftMap, InfinityAttractsBelowTheFoldCurve) {
   const auto found = equilibria(at("left", 2, 1.8));
   ASSERT_EQ(found.size(), 2U);
-  EXPECT_EQ(std::pair(found[1].state[0], found[1].stability), std::pair(HUGE_VAL, Stability::stable_node));
+  EXPECT_EQ(std::pair(found[1].state[0], found[1].stability),
+            std::pair(HUGE_VAL, Stability::stable_node));
   EXPECT_NEAR(found[1].radius, 1.0 / 64, 1e-15);
 }
 
@@ -49,7 +50,8 @@ TEST(Equilibria, AgreeWithThePapersClosedFormsAcrossAGrid) {
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const double lambda = axes[0][i / 70];
       const double p = axes[1][i % 70];
-      const double star = left ? paper::left_equilibrium(lambda, p) : paper::right_equilibrium(lambda, p);
+      const double star =
+          left ? paper::left_equilibrium(lambda, p) : paper::right_equilibrium(lambda, p);
       if (star < 0) {
         ASSERT_EQ(cells[i].equilibrium, left ? HUGE_VAL : 0);
         continue;
@@ -58,7 +60,9 @@ TEST(Equilibria, AgreeWithThePapersClosedFormsAcrossAGrid) {
       const std::complex<double> mu = (1.0 + std::sqrt(std::complex(1 - 4 * q))) / 2.0;
       ASSERT_NEAR(cells[i].equilibrium / star, 1, 1e-9);
       ASSERT_NEAR(std::abs(std::complex(cells[i].mu_re, cells[i].mu_im) - mu), 0, 1e-9);
-      ASSERT_EQ(cells[i].stability, q < 0.25 ? Stability::stable_node : q < 1 ? Stability::stable_focus : Stability::unstable_focus);
+      ASSERT_EQ(cells[i].stability, q < 0.25 ? Stability::stable_node
+                                    : q < 1  ? Stability::stable_focus
+                                             : Stability::unstable_focus);
     }
   }
 }
@@ -80,8 +84,11 @@ TEST(Equilibria, SingularEndsAreNotListed) {
 TEST(Equilibria, MlIsAnUnstableFocusOfThirdOrder) {
   for (const Map& map : {adaptive("ml", 30), at("ml", 5, 1.3)}) {
     const Equilibrium e = equilibria(map)[0];
-    EXPECT_THAT(e.state, ElementsAre(DoubleNear(1, 1e-14), DoubleNear(1, 1e-14), DoubleNear(1, 1e-14)));
-    EXPECT_NEAR(std::abs(e.eigenvalues[0] - std::complex(1.0, 1.0)) + std::abs(e.eigenvalues[2] + 1.0), 0, 1e-13);
+    EXPECT_THAT(e.state,
+                ElementsAre(DoubleNear(1, 1e-14), DoubleNear(1, 1e-14), DoubleNear(1, 1e-14)));
+    EXPECT_NEAR(
+        std::abs(e.eigenvalues[0] - std::complex(1.0, 1.0)) + std::abs(e.eigenvalues[2] + 1.0), 0,
+        1e-13);
     EXPECT_EQ(std::pair(e.stability, e.kink), std::pair(Stability::unstable_focus, false));
   }
   EXPECT_TRUE(equilibria(at("ml", 5, 1))[0].kink);
@@ -107,7 +114,8 @@ TEST(Equilibria, ExtremeLambdasKeepTheirClass) {
   EXPECT_EQ(class_at("left", 1e12, 1.5), Stability::stable_focus);
   EXPECT_EQ(class_at("left", 1e12, 1.4), Stability::unstable_focus);
   EXPECT_EQ(class_at("left", 1 + 1e-6, 1.5), Stability::stable_node);
-  EXPECT_NEAR(equilibria(at("right", 1e12, 1.5))[1].state[0] / paper::right_equilibrium(1e12, 1.5), 1, 1e-12);
+  EXPECT_NEAR(equilibria(at("right", 1e12, 1.5))[1].state[0] / paper::right_equilibrium(1e12, 1.5),
+              1, 1e-12);
 }
 
 TEST(Equilibria, AJumpOfAlphaIsNoEquilibriumAndSeveralRootsAreAllFound) {
@@ -120,7 +128,8 @@ TEST(Equilibria, AJumpOfAlphaIsNoEquilibriumAndSeveralRootsAreAllFound) {
   };
   EXPECT_THAT(positive("if(bb1 < 5, 4, 6)"), testing::IsEmpty());
   // BB1 = 3, 5 and 7 at ε = 1/3, 1 and 3.
-  EXPECT_THAT(positive("5 + (bb1-3)*(bb1-5)*(bb1-7)/20"), ElementsAre(DoubleNear(1.0 / 3, 1e-13), DoubleNear(1, 1e-13), DoubleNear(3, 1e-13)));
+  EXPECT_THAT(positive("5 + (bb1-3)*(bb1-5)*(bb1-7)/20"),
+              ElementsAre(DoubleNear(1.0 / 3, 1e-13), DoubleNear(1, 1e-13), DoubleNear(3, 1e-13)));
 }
 
 TEST(Equilibria, NewtonFindsEachFixedPointOfASystemOnce) {
@@ -149,11 +158,13 @@ TEST(Cycles, LeftsPeriodSevenHasTheMultipliersThatItsExponentsImply) {
   const Map map = at("left", 100, 1.12);
   const std::vector<double> exponents = orbit(map).lyapunov;
   const auto cycles = equilibria(map, 7);
-  const auto stable = std::find_if(cycles.begin(), cycles.end(), [](const Equilibrium& e) { return is_stable(e.stability); });
+  const auto stable = std::find_if(cycles.begin(), cycles.end(),
+                                   [](const Equilibrium& e) { return is_stable(e.stability); });
   ASSERT_NE(stable, cycles.end());
   EXPECT_EQ(stable->cycle.size(), 7U);
   EXPECT_NEAR(std::log(stable->radius) / 7, -0.389, 5e-4);
-  for (std::size_t i = 0; i < 2; ++i) EXPECT_NEAR(std::log(std::abs(stable->eigenvalues[i])) / 7, exponents[i], 1e-8);
+  for (std::size_t i = 0; i < 2; ++i)
+    EXPECT_NEAR(std::log(std::abs(stable->eigenvalues[i])) / 7, exponents[i], 1e-8);
 }
 
 }  // namespace

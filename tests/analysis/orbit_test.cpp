@@ -32,11 +32,13 @@ class ReferenceOrbit : public testing::TestWithParam<Reference> {};
 TEST_P(ReferenceOrbit, BothPathsGiveTheKnownValues) {
   const Reference& known = GetParam();
   const Map map = at(known.rule, known.lambda, known.p);
-  const Duration duration = known.behaviour == Behaviour::chaotic ? Duration{2000, 200000} : Duration{};
+  const Duration duration =
+      known.behaviour == Behaviour::chaotic ? Duration{2000, 200000} : Duration{};
   const Orbit scalar = orbit(map, {duration});
   const Cell vector = cell_of(map, duration);
-  for (const auto& [behaviour, exponent, rate] : {std::tuple(scalar.behaviour, scalar.lyapunov[0], *scalar.rate),
-                                                  std::tuple(vector.behaviour, vector.lyapunov, vector.rate)}) {
+  for (const auto& [behaviour, exponent, rate] :
+       {std::tuple(scalar.behaviour, scalar.lyapunov[0], *scalar.rate),
+        std::tuple(vector.behaviour, vector.lyapunov, vector.rate)}) {
     EXPECT_EQ(behaviour, known.behaviour);
     EXPECT_NEAR(exponent, known.exponent, known.exponent_tolerance);
     EXPECT_NEAR(rate, known.rate, known.rate_tolerance);
@@ -45,13 +47,15 @@ TEST_P(ReferenceOrbit, BothPathsGiveTheKnownValues) {
 
 INSTANTIATE_TEST_SUITE_P(
     Table, ReferenceOrbit,
-    testing::Values(Reference{"left", 10, 1.6, Behaviour::equilibrium, std::log(26.0 / 45) / 2, 1e-4, 9.0 / 11, 1e-12},
-                    Reference{"left", 2, 1.8, Behaviour::equilibrium, -std::log(64), 1e-12, 0.8, 1e-12},
-                    Reference{"left", 100, 1.4, Behaviour::quasiperiodic, 0, 1e-4, 0.977527, 1e-6},
-                    Reference{"left", 100, 1.12, Behaviour::periodic, -0.389, 5e-4, 0.875714, 1e-6},
-                    Reference{"left", 5, 1.1, Behaviour::chaotic, 0.22, 0.01, 0.349, 0.003},
-                    Reference{"right", 2, 1.8, Behaviour::equilibrium, -std::log(16), 1e-12, 4.0 / 9, 1e-12},
-                    Reference{"right", 100, 1.5, Behaviour::chaotic, 0.274, 0.005, 0.891, 0.003}),
+    testing::Values(
+        Reference{"left", 10, 1.6, Behaviour::equilibrium, std::log(26.0 / 45) / 2, 1e-4, 9.0 / 11,
+                  1e-12},
+        Reference{"left", 2, 1.8, Behaviour::equilibrium, -std::log(64), 1e-12, 0.8, 1e-12},
+        Reference{"left", 100, 1.4, Behaviour::quasiperiodic, 0, 1e-4, 0.977527, 1e-6},
+        Reference{"left", 100, 1.12, Behaviour::periodic, -0.389, 5e-4, 0.875714, 1e-6},
+        Reference{"left", 5, 1.1, Behaviour::chaotic, 0.22, 0.01, 0.349, 0.003},
+        Reference{"right", 2, 1.8, Behaviour::equilibrium, -std::log(16), 1e-12, 4.0 / 9, 1e-12},
+        Reference{"right", 100, 1.5, Behaviour::chaotic, 0.274, 0.005, 0.891, 0.003}),
     [](const auto& row) { return fmt::format("{}_{}", row.param.rule, row.index); });
 
 TEST(Orbit, GivesThePeriodTheRisesAndTheRotationNumber) {
@@ -69,7 +73,9 @@ TEST(Orbit, RowsBeginWithTheStateAndFollowF) {
   ASSERT_EQ(rows.size(), 32U);
   EXPECT_EQ(std::tuple(rows[0].k, rows[0].values[0], rows[1].values[0]), std::tuple(2, 2.0, 0.5));
   for (std::size_t k = 2; k < rows.size(); ++k) {
-    EXPECT_NEAR(rows[k].values[0] / rows[k - 1].values[0] / std::pow(detail::paper::u(10.0, 1.3, rows[k - 2].values[0]), 2), 1, 1e-12);
+    EXPECT_NEAR(rows[k].values[0] / rows[k - 1].values[0] /
+                    std::pow(detail::paper::u(10.0, 1.3, rows[k - 2].values[0]), 2),
+                1, 1e-12);
   }
 }
 
@@ -77,11 +83,14 @@ TEST(Orbit, Bb1SwingsWithoutBoundAndKeepsItsDigits) {
   // For BB1, u = −1/ε exactly, so log ε is a whole multiple of log 2.
   const auto rows = rows_of(at("left", 10, 1), {{0, 100}});
   std::vector<double> powers{1, -1};
-  while (powers.size() < rows.size()) powers.push_back(powers.back() - 2 * powers[powers.size() - 2]);
+  while (powers.size() < rows.size())
+    powers.push_back(powers.back() - 2 * powers[powers.size() - 2]);
   EXPECT_GT(std::abs(powers[powers.size() - 2]), 700);
-  for (std::size_t k = 0; k < rows.size(); ++k) EXPECT_NEAR(rows[k].values[1], powers[k] * std::numbers::ln2, 1e-10);
+  for (std::size_t k = 0; k < rows.size(); ++k)
+    EXPECT_NEAR(rows[k].values[1], powers[k] * std::numbers::ln2, 1e-10);
   for (const char* const rule : {"bb1", "bb2", "pbb", "geometric", "abb"}) {
-    EXPECT_EQ(cell_of(Map(Rule::named(rule)).with("lambda", 1e3)).behaviour, Behaviour::unbounded) << rule;
+    EXPECT_EQ(cell_of(Map(Rule::named(rule)).with("lambda", 1e3)).behaviour, Behaviour::unbounded)
+        << rule;
   }
 }
 
@@ -94,7 +103,8 @@ TEST(Orbit, LogEpsilonGoesOnWhereEpsilonOverflows) {
 TEST(Orbit, LambdaEqualToPIsSuperstable) {
   for (const char* const rule : {"left", "right"}) {
     const Cell cell = cell_of(at(rule, 1.5, 1.5));
-    EXPECT_EQ(std::tuple(cell.behaviour, cell.lyapunov, cell.radius), std::tuple(Behaviour::equilibrium, -HUGE_VAL, 0.0));
+    EXPECT_EQ(std::tuple(cell.behaviour, cell.lyapunov, cell.radius),
+              std::tuple(Behaviour::equilibrium, -HUGE_VAL, 0.0));
   }
 }
 
@@ -127,7 +137,9 @@ TEST(Orbit, ALargeLambdaDoesNotSwampTheRate) {
 TEST(Orbit, ASlowTransientIsNotCalledChaosOrQuasiperiodic) {
   const double p = neimark_sacker_p(true, 10);
   for (const double offset : {0.0, 1e-6, 1e-4, 1e-3}) {
-    EXPECT_THAT(cell_of(at("left", 10, p + offset)).behaviour, testing::AnyOf(Behaviour::undecided, Behaviour::equilibrium)) << offset;
+    EXPECT_THAT(cell_of(at("left", 10, p + offset)).behaviour,
+                testing::AnyOf(Behaviour::undecided, Behaviour::equilibrium))
+        << offset;
   }
   // A spiral out of a weakly unstable focus has a positive exponent all the way.
   const double star = detail::paper::left_equilibrium(10.0, p - 0.008) * (1 + 1e-11);
@@ -147,21 +159,25 @@ TEST(Orbit, AShortRunStillEstimatesTheExponent) {
 
 TEST(Orbit, HighPrecisionTakesDecimalsAsTyped) {
   // u(2) = (1 − 10·2.8)/(2·8.4 − 0.6) = −5/3, so ε₄ = 25/18.
-  EXPECT_EQ(rows_of(at("left", 10, 1.6), {{0, 1}, 40})[2].digits[0], "1.388888888888888888888888888888888888889");
+  EXPECT_EQ(rows_of(at("left", 10, 1.6), {{0, 1}, 40})[2].digits[0],
+            "1.388888888888888888888888888888888888889");
 }
 
 TEST(Systems, HaveTheirPublishedExponents) {
   const Duration duration{1000, 300000};
-  EXPECT_THAT(orbit(example_map("henon"), {duration}).lyapunov, ElementsAre(DoubleNear(0.41922, 3e-3), DoubleNear(-1.62319, 3e-3)));
+  EXPECT_THAT(orbit(example_map("henon"), {duration}).lyapunov,
+              ElementsAre(DoubleNear(0.41922, 3e-3), DoubleNear(-1.62319, 3e-3)));
   EXPECT_NEAR(cell_of(example_map("henon"), duration).lyapunov, 0.41922, 3e-3);
   EXPECT_NEAR(cell_of(example_map("logistic").with("r", 4)).lyapunov, std::numbers::ln2, 1e-3);
   EXPECT_EQ(orbit(example_map("delayed-logistic")).behaviour, Behaviour::quasiperiodic);
-  EXPECT_NEAR(orbit(example_map("left").with("lambda", 100).with("p", 1.12)).lyapunov[0], -0.389, 5e-4);
+  EXPECT_NEAR(orbit(example_map("left").with("lambda", 100).with("p", 1.12)).lyapunov[0], -0.389,
+              5e-4);
 }
 
 TEST(Systems, PeriodsEscapesAndSuperstabilityAreToldApart) {
   const Map logistic = example_map("logistic");
-  for (const auto& [r, period] : {std::pair(2.8, 1U), {3.2, 2U}, {3.5, 4U}, {3.83, 3U}, {3.5696, 32U}, {3.56985, 64U}}) {
+  for (const auto& [r, period] :
+       {std::pair(2.8, 1U), {3.2, 2U}, {3.5, 4U}, {3.83, 3U}, {3.5696, 32U}, {3.56985, 64U}}) {
     EXPECT_EQ(cell_of(logistic.with("r", r), {20000, 2000}).period, period) << r;
   }
   EXPECT_EQ(cell_of(logistic.with("r", 4.5)).behaviour, Behaviour::unbounded);
@@ -174,7 +190,8 @@ TEST(Systems, PeriodsEscapesAndSuperstabilityAreToldApart) {
 TEST(Systems, TangentVectorsSettleDuringTheTransient) {
   const Map map = typed_map("par a=0.9\nx(t+1)=a*x+y\ny(t+1)=0.5*y\ninit x=1");
   EXPECT_NEAR(cell_of(map, {200, 1}).lyapunov, std::log(0.9), 1e-12);
-  EXPECT_THAT(orbit(map, {{200, 1}}).lyapunov, ElementsAre(DoubleNear(std::log(0.9), 1e-12), DoubleNear(std::log(0.5), 1e-12)));
+  EXPECT_THAT(orbit(map, {{200, 1}}).lyapunov,
+              ElementsAre(DoubleNear(std::log(0.9), 1e-12), DoubleNear(std::log(0.5), 1e-12)));
 }
 
 }  // namespace

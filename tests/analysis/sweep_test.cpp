@@ -15,8 +15,9 @@ using namespace detail;
 std::vector<std::string> texts(const std::vector<Cell>& cells) {
   std::vector<std::string> result;
   for (const Cell& c : cells) {
-    result.push_back(fmt::format("{} {} {} {} {} {} {} {} {} {}", c.equilibrium, c.mu_re, c.mu_im, c.radius, c.lyapunov,
-                                 c.rate, c.rises, c.period, name(c.behaviour), name(c.stability)));
+    result.push_back(fmt::format("{} {} {} {} {} {} {} {} {} {}", c.equilibrium, c.mu_re, c.mu_im,
+                                 c.radius, c.lyapunov, c.rate, c.rises, c.period, name(c.behaviour),
+                                 name(c.stability)));
   }
   return result;
 }
@@ -25,13 +26,16 @@ std::vector<Axis> window() { return {{"lambda", 1.1, 1e4, 19, true}, {"p", 0.9, 
 
 TEST(Sweep, EveryPathGivesTheScalarPathsBits) {
   const std::vector<Axis> henon{{"a", 0, 1.6, 19}, {"b", -0.4, 0.4, 7}};
-  for (const auto& [map, axes] : {std::pair(Map(Rule::named("left")), window()), {Map(Rule::named("right")), window()},
-                                  {Map(Rule::named("mr")), window()}, {Map(Rule::formula("sqrt(bb1*prev(bb2))/p", {"p"})), window()},
+  for (const auto& [map, axes] : {std::pair(Map(Rule::named("left")), window()),
+                                  {Map(Rule::named("right")), window()},
+                                  {Map(Rule::named("mr")), window()},
+                                  {Map(Rule::formula("sqrt(bb1*prev(bb2))/p", {"p"})), window()},
                                   {example_map("henon"), henon}}) {
     const Grid grid(map, axes);
     const auto scalar = texts(CellKernel(map, {}, Isa::scalar).compute(grid, 0, grid.size()));
     for (const Isa isa : available_isas()) {
-      EXPECT_EQ(texts(CellKernel(map, {}, isa).compute(grid, 0, grid.size())), scalar) << map.name() << " " << name(isa);
+      EXPECT_EQ(texts(CellKernel(map, {}, isa).compute(grid, 0, grid.size())), scalar)
+          << map.name() << " " << name(isa);
     }
   }
 }
@@ -43,9 +47,13 @@ TEST(Sweep, TheMobiusKernelAgreesWithTheGeneralOneAndWithSingleOrbits) {
   const auto general = CellKernel(map, {}, active_isa(), false).compute(grid, 0, grid.size());
   std::size_t compared = 0;
   for (std::size_t i = 0; i < grid.size(); ++i) {
-    if (fast[i].behaviour != Behaviour::equilibrium && fast[i].behaviour != Behaviour::periodic) continue;
-    const Orbit single = orbit(map.with("lambda", grid.value(i, 0)).with("p", grid.value(i, 1)), {{}});
-    for (const auto& [period, rate] : {std::pair<std::size_t, double>(general[i].period, general[i].rate), {single.period.value_or(0), *single.rate}}) {
+    if (fast[i].behaviour != Behaviour::equilibrium && fast[i].behaviour != Behaviour::periodic)
+      continue;
+    const Orbit single =
+        orbit(map.with("lambda", grid.value(i, 0)).with("p", grid.value(i, 1)), {{}});
+    for (const auto& [period, rate] :
+         {std::pair<std::size_t, double>(general[i].period, general[i].rate),
+          {single.period.value_or(0), *single.rate}}) {
       EXPECT_EQ(period, fast[i].period) << i;
       EXPECT_NEAR(rate, fast[i].rate, 1e-6) << i;
     }
@@ -66,17 +74,24 @@ TEST(Sweep, ACellDependsNeitherOnThreadsNorOnItsNeighbours) {
 }
 
 TEST(Sweep, ThePapersRulesTypedAsFormulasGiveTheBuiltInResults) {
-  for (const auto& [name, formula] : {std::pair("left", "bb1/p"), {"right", "p*bb2"}, {"ml", "max(prev(bb1), sy/ss/p)"}, {"mr", "min(prev(bb2), p*bb2)"}}) {
-    EXPECT_EQ(texts(sweep(Map(Rule::formula(formula, {"p"})), window())), texts(sweep(Map(Rule::named(name)), window()))) << name;
+  for (const auto& [name, formula] : {std::pair("left", "bb1/p"),
+                                      {"right", "p*bb2"},
+                                      {"ml", "max(prev(bb1), sy/ss/p)"},
+                                      {"mr", "min(prev(bb2), p*bb2)"}}) {
+    EXPECT_EQ(texts(sweep(Map(Rule::formula(formula, {"p"})), window())),
+              texts(sweep(Map(Rule::named(name)), window())))
+        << name;
   }
   const std::vector<Axis> lambdas{window()[0]};
-  EXPECT_EQ(texts(sweep(Map(Rule::formula("bb2*(1 + sin_theta)")), lambdas)), texts(sweep(Map(Rule::named("right").adaptive()), lambdas)));
+  EXPECT_EQ(texts(sweep(Map(Rule::formula("bb2*(1 + sin_theta)")), lambdas)),
+            texts(sweep(Map(Rule::named("right").adaptive()), lambdas)));
 }
 
 TEST(Sweep, NoOrbitContradictsItsPrediction) {
   for (const char* const rule : {"left", "right"}) {
     std::size_t undecided = 0;
-    const auto cells = sweep(Map(Rule::named(rule)), {{"lambda", 1.01, 1e4, 100, true}, {"p", 1.005, 1.995, 100}});
+    const auto cells =
+        sweep(Map(Rule::named(rule)), {{"lambda", 1.01, 1e4, 100, true}, {"p", 1.005, 1.995, 100}});
     for (const Cell& cell : cells) {
       ASSERT_FALSE(std::isnan(cell.lyapunov + cell.rate + cell.rises));
       ASSERT_LT(cell.rate, 1);
@@ -91,9 +106,15 @@ TEST(Sweep, NoOrbitContradictsItsPrediction) {
 
 TEST(Sweep, BadGridsAreRefused) {
   const Map map(Rule::named("left"));
-  EXPECT_THAT(refusal([&] { sweep(map, {{"lambda", 1, 2, 5}, {"p", 1, 2, 5}}); }), HasSubstr("lambda must be greater than 1"));
+  EXPECT_THAT(refusal([&] {
+                sweep(map, {{"lambda", 1, 2, 5}, {"p", 1, 2, 5}});
+              }),
+              HasSubstr("lambda must be greater than 1"));
   EXPECT_THAT(refusal([&] { sweep(map, {{"lambda", 2, 3, 5}}); }), HasSubstr("p has no value"));
-  EXPECT_THAT(refusal([&] { sweep(map, {{"lambda", 2, 3, 100000}, {"p", 1, 2, 100000}}); }), HasSubstr("past the limit"));
+  EXPECT_THAT(refusal([&] {
+                sweep(map, {{"lambda", 2, 3, 100000}, {"p", 1, 2, 100000}});
+              }),
+              HasSubstr("past the limit"));
   EXPECT_THAT(refusal([] { Map(Rule::formula("sy")); }), HasSubstr("not scale-free"));
 }
 
@@ -106,15 +127,21 @@ TEST(Raster, VotesOnClassesAndAveragesNumbers) {
   Raster raster(map, grid);
   for (std::size_t i = 0; i < grid.size(); i += 3) raster.add(i, {node, saddle, node});
   ASSERT_EQ(raster.pixels().size(), Raster::kMostPixels);
-  for (const Pixel& pixel : raster.pixels()) ASSERT_EQ(std::pair(pixel.stability, pixel.numbers[Pixel::lyapunov]), std::pair(Stability::stable_node, 0.0F));
+  for (const Pixel& pixel : raster.pixels())
+    ASSERT_EQ(std::pair(pixel.stability, pixel.numbers[Pixel::lyapunov]),
+              std::pair(Stability::stable_node, 0.0F));
   EXPECT_DOUBLE_EQ(speed_up(0.25, 3), 2);
 }
 
 TEST(Diagram, ACycleFillsOneBinForEachPointAndAnEscapeLeavesAGap) {
   const Diagram diagram = orbit_diagram(example_map("logistic"), {"r", 2.2, 4.2, 3}, {}, {});
-  const auto bin_of = [&](double x) { return static_cast<std::size_t>((x - diagram.lo) / (diagram.hi - diagram.lo) * Diagram::kBins); };
+  const auto bin_of = [&](double x) {
+    return static_cast<std::size_t>((x - diagram.lo) / (diagram.hi - diagram.lo) * Diagram::kBins);
+  };
   EXPECT_EQ(diagram.density[bin_of(1 - 1 / 2.2)], 1);
-  for (const double sign : {-1, 1}) EXPECT_EQ(diagram.density[Diagram::kBins + bin_of((4.2 + sign * std::sqrt(4.2 * 0.2)) / 6.4)], 0.5);
+  for (const double sign : {-1, 1})
+    EXPECT_EQ(diagram.density[Diagram::kBins + bin_of((4.2 + sign * std::sqrt(4.2 * 0.2)) / 6.4)],
+              0.5);
   EXPECT_EQ(diagram.cells[2].behaviour, Behaviour::unbounded);
   EXPECT_THAT(diagram.extents[2].first, testing::IsNan());
 }
@@ -131,7 +158,8 @@ TEST(Checkpoint, FormatOneAsDocumentedIsReadAndATornTileIsComputedAgain) {
   // Two tiles of one cell, written byte by byte. The second has a flipped bit.
   std::string file = "stepdyn checkpoint 1\nrule=left\ntile=1\n\n";
   for (const std::uint32_t tile : {0U, 1U}) {
-    const std::string record = to_bytes(std::vector<double>{1, 2, 3, 4, 5, 6, 7}) + std::string("\x09\0\0\0\x02\x05\0\0", 8);
+    const std::string record = to_bytes(std::vector<double>{1, 2, 3, 4, 5, 6, 7}) +
+                               std::string("\x09\0\0\0\x02\x05\0\0", 8);
     // Boost takes the register's starting value unreflected and uninverted.
     boost::crc_32_type crc(tile == 0 ? 0x7FFFFFFF : 0xBFFFFFFF);
     crc.process_bytes(record.data(), record.size());
@@ -143,13 +171,19 @@ TEST(Checkpoint, FormatOneAsDocumentedIsReadAndATornTileIsComputedAgain) {
   const Grid grid(map, {{"p", 1.5, 1.6, 2}});
   Checkpoint checkpoint(folder / "checkpoint", {{"rule", "left"}}, 2, 64, true);
   std::vector<Cell> cells;
-  EXPECT_EQ(run_tiles(CellKernel(map, {}), grid, checkpoint, {}, [&](std::size_t, const auto& tile) { cells.push_back(tile[0]); }), 1U);
+  EXPECT_EQ(run_tiles(CellKernel(map, {}), grid, checkpoint, {},
+                      [&](std::size_t, const auto& tile) { cells.push_back(tile[0]); }),
+            1U);
   EXPECT_EQ(texts(cells)[0], "1 2 3 4 5 6 7 9 periodic saddle");
   EXPECT_NEAR(cells.at(1).equilibrium, 6.5, 1e-12);
 
-  EXPECT_THAT(refusal([&] { Checkpoint(folder / "checkpoint", {{"rule", "right"}}, 2, 64, true); }), HasSubstr("rule was 'left' and is now 'right'"));
+  EXPECT_THAT(refusal([&] {
+                Checkpoint(folder / "checkpoint", {{"rule", "right"}}, 2, 64, true);
+              }),
+              HasSubstr("rule was 'left' and is now 'right'"));
   folder.write("checkpoint", "stepdyn checkpoint 2\n\n");
-  EXPECT_THAT(refusal([&] { Checkpoint(folder / "checkpoint", {}, 2, 64, true); }), HasSubstr("format '2'"));
+  EXPECT_THAT(refusal([&] { Checkpoint(folder / "checkpoint", {}, 2, 64, true); }),
+              HasSubstr("format '2'"));
 }
 
 }  // namespace

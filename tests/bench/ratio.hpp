@@ -30,6 +30,12 @@ inline test::Ran must_run(const std::string& command) {
   return ran;
 }
 
+/// The largest resident size of the command's process or of any child, whatever its exit status.
+inline double peak_megabytes(const std::string& line) {
+  return std::stod(must_run("/usr/bin/time -q -o peak -f %M " + line + " >log; cat peak").out) /
+         1024;
+}
+
 inline Measure command(const std::string& line) {
   return timed([=] { must_run(line); });
 }
@@ -37,15 +43,18 @@ inline Measure command(const std::string& line) {
 /// Measures the two in turn, and reports the least of each and their ratio. The least is the one
 /// that other work on the machine disturbed least.
 inline bool compare(const char* name, const Measure& first, const Measure& second, int rounds = 5) {
-  benchmark::RegisterBenchmark(name, [=](benchmark::State& state) {
-    double a = HUGE_VAL;
-    double b = HUGE_VAL;
-    for ([[maybe_unused]] const auto round : state) {
-      a = std::min(a, first());
-      b = std::min(b, second());
-    }
-    state.counters = {{"first", a}, {"second", b}, {"ratio", a / b}};
-  })->Iterations(rounds)->Unit(benchmark::kSecond);
+  benchmark::RegisterBenchmark(name,
+                               [=](benchmark::State& state) {
+                                 double a = HUGE_VAL;
+                                 double b = HUGE_VAL;
+                                 for ([[maybe_unused]] const auto round : state) {
+                                   a = std::min(a, first());
+                                   b = std::min(b, second());
+                                 }
+                                 state.counters = {{"first", a}, {"second", b}, {"ratio", a / b}};
+                               })
+      ->Iterations(rounds)
+      ->Unit(benchmark::kSecond);
   return true;
 }
 

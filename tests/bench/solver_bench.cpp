@@ -15,8 +15,11 @@ namespace {
 
 Measure numpy(const std::string& arguments) {
   return [=] {
-    const std::string script = detail::shell_word((test::source_folder() / "tests/bench/numpy_baseline.py").string());
-    return std::stod(must_run(fmt::format("OPENBLAS_NUM_THREADS=1 /usr/bin/python3 {} {}", script, arguments)).out);
+    const std::string script =
+        detail::shell_word((test::source_folder() / "tests/bench/numpy_baseline.py").string());
+    return std::stod(
+        must_run(fmt::format("OPENBLAS_NUM_THREADS=1 /usr/bin/python3 {} {}", script, arguments))
+            .out);
   };
 }
 
@@ -26,7 +29,9 @@ Measure stepping(const std::function<Operator()>& matrix, const char* spec, std:
     const Problem problem(matrix());
     const Rule rule = *Contender::parse(spec).rule;
     std::int64_t taken = 0;
-    const double seconds = timed([&] { taken = solve(problem, rule, {.tolerance = 0, .max_iterations = steps}).iterations; })();
+    const double seconds = timed([&] {
+      taken = solve(problem, rule, {.tolerance = 0, .max_iterations = steps}).iterations;
+    })();
     return seconds / static_cast<double>(taken);
   };
 }
@@ -41,8 +46,9 @@ Measure per_entry(std::size_t n, std::int64_t steps) {
 
 Measure bytes_per_entry(double n) {
   return [=] {
-    const std::string line = fmt::format("stepdyn solve --rule bb1 --problem geometric --n {} --max-iter 20 --no-plot || test $? = 1", n);
-    return must_run(line).megabytes * 1048576 / n;
+    const std::string line = fmt::format(
+        "stepdyn solve --rule bb1 --problem geometric --n {} --max-iter 20 --no-plot", n);
+    return peak_megabytes(line) * 1048576 / n;
   };
 }
 
@@ -52,26 +58,31 @@ double bare_product() {
   const Operator source = bcsstk14();
   const auto n = static_cast<Eigen::Index>(source.size());
   std::vector<Eigen::Triplet<double>> triplets;
-  for (const auto& [i, j, value] : source.data().entries()) triplets.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
+  for (const auto& [i, j, value] : source.data().entries())
+    triplets.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
   Eigen::SparseMatrix<double, Eigen::RowMajor> matrix(n, n);
   matrix.setFromTriplets(triplets.begin(), triplets.end());
   const Eigen::VectorXd x = Eigen::VectorXd::Ones(n);
   Eigen::VectorXd y(n);
-  return timed([&] {
-    for (int i = 0; i < 3000; ++i) {
-      y.noalias() = matrix * x;
-      benchmark::DoNotOptimize(y.data());
-    }
-  }, 3000)();
+  return timed(
+      [&] {
+        for (int i = 0; i < 3000; ++i) {
+          y.noalias() = matrix * x;
+          benchmark::DoNotOptimize(y.data());
+        }
+      },
+      3000)();
 }
 
 /// The paper's six rules on one problem for each size and κ, as in numpy_baseline.py.
 void paper_subset() {
   std::vector<Contender> field;
-  for (const char* const name : {"bb1", "bb2", "left", "right", "ml", "mr"}) field.push_back(Contender::parse(name));
+  for (const char* const name : {"bb1", "bb2", "left", "right", "ml", "mr"})
+    field.push_back(Contender::parse(name));
   std::vector<Instance> instances;
   for (const std::size_t n : {10U, 50U, 100U, 500U, 1000U, 2000U, 5000U}) {
-    for (const double kappa : {1e3, 1e4, 1e5, 1e6}) instances.push_back(paper_instances("geometric", n, kappa, 1)[0]);
+    for (const double kappa : {1e3, 1e4, 1e5, 1e6})
+      instances.push_back(paper_instances("geometric", n, kappa, 1)[0]);
   }
   benchmark::DoNotOptimize(stepdyn::compare(field, instances, {1e-6, 1e-9, 1e-12}, {}, {1}));
 }
@@ -79,10 +90,13 @@ void paper_subset() {
 [[maybe_unused]] const std::array kRegistered{
     compare("solver: NumPy / ours, n = 1000", numpy("step 1000"), diagonal(1000, 20000)),
     compare("solver: NumPy / ours, n = 5000", numpy("step 5000"), diagonal(5000, 20000)),
-    test::fs::exists(test::shared_data()) && compare("solver: sparse step / Eigen product", stepping(bcsstk14, "bb1", 3000), bare_product),
+    test::fs::exists(test::shared_data()) && compare("solver: sparse step / Eigen product",
+                                                     stepping(bcsstk14, "bb1", 3000), bare_product),
     // With κ = 100, the inner components of a stable run all decay through the denormal range.
-    compare("solver: decaying components / none", diagonal(1000, 50000, "left:p=1.7", 100), diagonal(1000, 50000, "left:p=1.7", 1e9)),
-    compare("solver: time an entry, n = 1e7 / 1e6", per_entry(10000000, 200), per_entry(1000000, 200), 2),
+    compare("solver: decaying components / none", diagonal(1000, 50000, "left:p=1.7", 100),
+            diagonal(1000, 50000, "left:p=1.7", 1e9)),
+    compare("solver: time an entry, n = 1e7 / 1e6", per_entry(10000000, 200),
+            per_entry(1000000, 200), 2),
     compare("solver: bytes an entry, n = 1e7 / 1e6", bytes_per_entry(1e7), bytes_per_entry(1e6), 1),
     compare("figures: NumPy / ours, one thread each", numpy("subset"), timed(paper_subset), 2),
 };

@@ -31,7 +31,8 @@ TEST_F(Cli, TheCommandsInTheDocsRun) {
       const std::string_view line = lines.line();
       if (line.starts_with("```")) in_block = line == "```sh";
       if (in_block && line.starts_with("stepdyn ")) commands.emplace(line);
-      if (in_block && line.starts_with("./run map")) commands.emplace("stepdyn" + std::string(line.substr(5)));
+      if (in_block && line.starts_with("./run map"))
+        commands.emplace("stepdyn" + std::string(line.substr(5)));
     }
   }
   EXPECT_GT(commands.size(), 25U);
@@ -66,7 +67,8 @@ TEST(Docs, LinksLeadSomewhereAndTheExampleIsTheCompiledOne) {
       EXPECT_TRUE(fs::exists(page.parent_path() / target)) << page << ": " << target;
     }
   }
-  EXPECT_THAT(contents_of(source_folder() / "docs/library.md"), HasSubstr(contents_of(example("library/own_rule.cpp"))));
+  EXPECT_THAT(contents_of(source_folder() / "docs/library.md"),
+              HasSubstr(contents_of(example("library/own_rule.cpp"))));
 }
 
 }  // namespace

@@ -49,14 +49,17 @@ TEST_F(Cli, BadUsageExitsTwoWithItsCauseAndLeavesNothing) {
 }
 
 TEST_F(Cli, WithoutAWorkingGnuplotTheDataIsStillWritten) {
-  for (const auto& [script, cause] : {std::pair("", "gnuplot was not found"), {"echo broken >&2; exit 1", "gnuplot failed: broken"},
-                                      {"exit 0", "it drew nothing"}, {"exec /bin/sleep 600", "gnuplot hung"}}) {
+  for (const auto& [script, cause] : {std::pair("", "gnuplot was not found"),
+                                      {"echo broken >&2; exit 1", "gnuplot failed: broken"},
+                                      {"exit 0", "it drew nothing"},
+                                      {"exec /bin/sleep 600", "gnuplot hung"}}) {
     fs::remove_all(folder_ / "o");
     if (*script != '\0') {
       folder_.write("bin/gnuplot", fmt::format("#!/bin/sh\n{}\n", script));
       fs::permissions(folder_ / "bin/gnuplot", fs::perms::owner_all);
     }
-    const Ran ran = shell(folder_, std::string("PATH=${PATH%%:*}:bin STEPDYN_GNUPLOT_TIMEOUT=2 ") + kSmallMap);
+    const Ran ran =
+        shell(folder_, std::string("PATH=${PATH%%:*}:bin STEPDYN_GNUPLOT_TIMEOUT=2 ") + kSmallMap);
     EXPECT_EQ(ran.status, 1);
     EXPECT_THAT(ran.err, AllOf(HasSubstr(cause), HasSubstr("The data was written")));
     EXPECT_EQ(rows_of(folder_.read("o/map.csv")).size(), 16U);
@@ -68,7 +71,8 @@ TEST_F(Cli, AFailedFigureSetsTheEarlierResultAsideWhole) {
   ASSERT_EQ(shell(folder_, kSmallMap).status, 0);
   const std::string data = folder_.read("o/map.csv");
   const std::string picture = folder_.read("o/map.png");
-  EXPECT_THAT(shell(folder_, std::string("PATH=${PATH%%:*} ") + kSmallMap + " --steps 9").err, HasSubstr("o/map.previous"));
+  EXPECT_THAT(shell(folder_, std::string("PATH=${PATH%%:*} ") + kSmallMap + " --steps 9").err,
+              HasSubstr("o/map.previous"));
   EXPECT_EQ(folder_.read("o/map.previous/map.csv"), data);
   EXPECT_TRUE(folder_.read("o/map.previous/map.png") == picture);
 }
@@ -82,7 +86,8 @@ TEST_F(Cli, AwkwardFolderNamesWork) {
 
 TEST_F(Cli, ExtremeCellsNeverWriteNan) {
   for (const char* const rule : {"left", "right", "ml", "mr"}) {
-    for (const char* const ranges : {"--lambda 1.000001:1e12:7:log --p 0.5:3:6", "--lambda 1.5:1e15:3:log --p 1e-300:1e300:5:log"}) {
+    for (const char* const ranges : {"--lambda 1.000001:1e12:7:log --p 0.5:3:6",
+                                     "--lambda 1.5:1e15:3:log --p 1e-300:1e300:5:log"}) {
       summary(fmt::format("map --rule {} {} --steps 600 --transient 200", rule, ranges));
       EXPECT_THAT(folder_.read("o/map.csv"), Not(HasSubstr("nan")));
     }

@@ -9,7 +9,8 @@ namespace stepdyn::test {
 namespace {
 
 /// About two seconds of work in some hundreds of tiles.
-constexpr const char* kMap = "map --rule right --lambda 5:1e4:150:log --p 1.05:1.95:150 --steps 20000 --no-plot ";
+constexpr const char* kMap =
+    "map --rule right --lambda 5:1e4:150:log --p 1.05:1.95:150 --steps 20000 --no-plot ";
 
 class LargeRun : public Cli {
  protected:
@@ -52,7 +53,8 @@ TEST_F(LargeRun, ResumesAfterAnySignalToTheSameBytes) {
     EXPECT_EQ(stopped.status, signal == SIGKILL ? 137 : 1);
     EXPECT_EQ(stopped.err.find("--resume") != std::string::npos, signal != SIGKILL);
     EXPECT_EQ(folder_.read("o/map.csv"), "an earlier result");
-    std::fstream(checkpoint(), std::ios::in | std::ios::out | std::ios::binary).seekp(5000) << "torn";
+    std::fstream(checkpoint(), std::ios::in | std::ios::out | std::ios::binary).seekp(5000)
+        << "torn";
     expect_resumption(expected);
   }
 }
@@ -80,18 +82,21 @@ TEST_F(LargeRun, ASecondRunInTheSameFolderIsRefused) {
 }
 
 TEST_F(LargeRun, AMapThatTheDiskCannotHoldIsRefusedAtOnce) {
-  if (fs::space(folder_.path()).available > 1'000'000'000'000) GTEST_SKIP() << "this disk holds the largest map";
+  if (fs::space(folder_.path()).available > 1'000'000'000'000)
+    GTEST_SKIP() << "this disk holds the largest map";
   const Ran ran = run("map --rule left --lambda 2:9:65536 --p 1:2:65536");
   EXPECT_EQ(ran.status, 2);
   EXPECT_THAT(ran.err, HasSubstr("not enough disk space"));
 }
 
 TEST_F(LargeRun, ProgressShowsTheShareAndTheTimeLeft) {
-  EXPECT_THAT(shell(folder_, command_ + "--progress").err, testing::ContainsRegex("map: [0-9]+% done, about [0-9]+ (s|min) left"));
+  EXPECT_THAT(shell(folder_, command_ + "--progress").err,
+              testing::ContainsRegex("map: [0-9]+% done, about [0-9]+ (s|min) left"));
 }
 
 TEST_F(LargeRun, NumpyOpensTheArraysAndTheyMatchTheCsv) {
-  if (shell(folder_, "/usr/bin/python3 -c 'import numpy'").status != 0) GTEST_SKIP() << "NumPy is not installed";
+  if (shell(folder_, "/usr/bin/python3 -c 'import numpy'").status != 0)
+    GTEST_SKIP() << "NumPy is not installed";
   const std::string map = "map --rule left --lambda 1.5:100:5:log --p 1:1.9:7 --no-plot";
   summary(map);
   summary(map + " --data npy");
@@ -120,11 +125,13 @@ class Mpi : public LargeRun {
 };
 
 TEST_F(Mpi, RanksGiveOneProcesssBytesAndSpeakOnce) {
-  for (const std::string command : {"map --rule right --lambda 5:99:60 --p 1.1:1.9:60", "crosscheck --rule left --lambda 5:99:6 --p 1.1:1.9:6",
-                                    "compare --n 30 --runs 5"}) {
+  for (const std::string command :
+       {"map --rule right --lambda 5:99:60 --p 1.1:1.9:60",
+        "crosscheck --rule left --lambda 5:99:6 --p 1.1:1.9:6", "compare --n 30 --runs 5"}) {
     const std::string file = "/" + command.substr(0, command.find(' ')) + ".csv";
     ASSERT_EQ(run(command + " --no-plot --out one").status, 0);
-    const Ran ran = shell(folder_, mpirun(3) + "stepdyn " + command + " --no-plot --out many --json");
+    const Ran ran =
+        shell(folder_, mpirun(3) + "stepdyn " + command + " --no-plot --out many --json");
     ASSERT_EQ(ran.status, 0) << ran.err;
     EXPECT_EQ(Json::parse(ran.out)["settings"]["ranks"], 3);
     EXPECT_TRUE(folder_.read("many" + file) == folder_.read("one" + file)) << command;
@@ -132,9 +139,11 @@ TEST_F(Mpi, RanksGiveOneProcesssBytesAndSpeakOnce) {
 }
 
 TEST_F(Mpi, OnlyTheRootNeedsTheFiles) {
-  const std::string command = "stepdyn map --system henon.ode --param a=0:1.4:70 --param b=0:0.3:70 --no-plot --out ";
+  const std::string command =
+      "stepdyn map --system henon.ode --param a=0:1.4:70 --param b=0:0.3:70 --no-plot --out ";
   fs::create_directory(folder_ / "elsewhere");
-  const Ran ran = shell(folder_, mpirun(1) + command + "many : -n 1 --wdir elsewhere " + command + "many");
+  const Ran ran =
+      shell(folder_, mpirun(1) + command + "many : -n 1 --wdir elsewhere " + command + "many");
   ASSERT_EQ(ran.status, 0) << ran.err;
   ASSERT_EQ(shell(folder_, command + "one").status, 0);
   EXPECT_TRUE(folder_.read("many/map.csv") == folder_.read("one/map.csv"));
@@ -152,8 +161,11 @@ TEST_F(Mpi, BadUsageIsSaidOnce) {
 
 TEST_F(Mpi, AfterARankDiesTheRunResumesWithAnotherNumber) {
   // The second rank leaves its process id for the test to kill.
-  const std::string command = "stepdyn map --rule right --lambda 5:1e4:150:log --p 1.05:1.95:150 --steps 20000 --no-plot --out o --threads 1";
-  const auto process = start(mpirun(1) + command + " : -n 1 sh -c 'echo $$ > helper; exec " + command + "'");
+  const std::string command =
+      "stepdyn map --rule right --lambda 5:1e4:150:log --p 1.05:1.95:150 --steps 20000 --no-plot "
+      "--out o --threads 1";
+  const auto process =
+      start(mpirun(1) + command + " : -n 1 sh -c 'echo $$ > helper; exec " + command + "'");
   ::kill(std::stoi(folder_.read("helper")), SIGKILL);
   const Ran ended = process->wait();
   EXPECT_NE(ended.status, 0);

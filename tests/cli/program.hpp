@@ -15,7 +15,9 @@ class Cli : public testing::Test {
  protected:
   Cli() { fs::copy(example(""), folder_.path()); }
 
-  [[nodiscard]] Ran run(const std::string& arguments) const { return shell(folder_, "exec stepdyn " + arguments); }
+  [[nodiscard]] Ran run(const std::string& arguments) const {
+    return shell(folder_, "exec stepdyn " + arguments);
+  }
 
   /// The summary of a run that must succeed, with its files in the folder o.
   Json summary(const std::string& arguments) const {

@@ -6,7 +6,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace stepdyn::detail;
   for (const bool as_column : {false, true}) {
     try {
-      const TextFile file("fuzz.csv", {reinterpret_cast<const char*>(data), size}, kLargestSystemFile);
+      const TextFile file("fuzz.csv", {reinterpret_cast<const char*>(data), size},
+                          kLargestSystemFile);
       as_column ? void(parse_column(file)) : void(parse_costs(file));
     } catch (const stepdyn::InputError&) {
     }

@@ -11,7 +11,8 @@ using namespace plots;
 TEST(Figure, UsersTextStaysText) {
   const Scratch folder;
   const std::string name = "a_b^2 `touch made` \"q\" 'r' @x \\n {c} # <d>";
-  const Figure figure = sheet("f", name, {Chart{name, {name}, {"y"}, {{{{0, 0}, {1, 1}}, {}}}}}, 1, kFullWidth, 2, {{name, {}}});
+  const Figure figure = sheet("f", name, {Chart{name, {name}, {"y"}, {{{{0, 0}, {1, 1}}, {}}}}}, 1,
+                              kFullWidth, 2, {{name, {}}});
   folder.write("f.gp", script_of(figure, {"svg"}));
   render(folder.path(), "f", {"svg"});
   EXPECT_FALSE(fs::exists(folder / "made"));
@@ -21,19 +22,23 @@ TEST(Figure, UsersTextStaysText) {
 TEST(Figure, AScriptErrorIsReported) {
   const Scratch folder;
   folder.write("f.gp", "plot no_such_function(x)\n");
-  EXPECT_THAT([&] { render(folder.path(), "f", {"png"}); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr("no_such_function")));
+  EXPECT_THAT([&] { render(folder.path(), "f", {"png"}); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("no_such_function")));
 }
 
 TEST(Envelope, KeepsTheExtremesOfALongSeriesInFewPoints) {
   Envelope envelope;
-  for (int k = 0; k < 1000000; ++k) envelope.add(k, k == 123456 ? 7 : k == 654321 ? -9 : std::sin(k));
+  for (int k = 0; k < 1000000; ++k)
+    envelope.add(k, k == 123456 ? 7 : k == 654321 ? -9 : std::sin(k));
   EXPECT_LE(envelope.points().size(), 4096U);
-  EXPECT_THAT(envelope.points(), testing::IsSupersetOf({std::pair(123456.0, 7.0), std::pair(654321.0, -9.0)}));
+  EXPECT_THAT(envelope.points(),
+              testing::IsSupersetOf({std::pair(123456.0, 7.0), std::pair(654321.0, -9.0)}));
 }
 
 TEST(Ticks, FallOnRoundValues) {
   EXPECT_EQ(ticks({"x"}, {-0.55, 0.55}, 4).list, R"("−0.5" -0.5 0, "0" 0 0, "0.5" 0.5 0)");
-  EXPECT_EQ(ticks({"x", true}, {-2100, -900}, 3).list, R"("10^{−2000}" -2000 0, "10^{−1500}" -1500 0, "10^{−1000}" -1000 0)");
+  EXPECT_EQ(ticks({"x", true}, {-2100, -900}, 3).list,
+            R"("10^{−2000}" -2000 0, "10^{−1500}" -1500 0, "10^{−1000}" -1000 0)");
 }
 
 TEST(Style, ARuleLooksTheSameInAnyCompanyAndNoTwoLookAlike) {
@@ -43,7 +48,8 @@ TEST(Style, ARuleLooksTheSameInAnyCompanyAndNoTwoLookAlike) {
     colours.insert(style.colour);
     dashes.insert(style.pattern);
   }
-  EXPECT_EQ(std::pair(colours.size(), dashes.size()), std::pair(Rule::names().size(), Rule::names().size()));
+  EXPECT_EQ(std::pair(colours.size(), dashes.size()),
+            std::pair(Rule::names().size(), Rule::names().size()));
 }
 
 }  // namespace

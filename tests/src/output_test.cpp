@@ -25,7 +25,13 @@ RC_GTEST_PROP(Csv, NumbersReadBackExactly, (std::uint64_t bits)) {
 TEST(Csv, SpecialValuesAndUsersTextAreSafe) {
   const Scratch folder;
   CsvWriter csv(folder / "a.csv", {"x"});
-  csv.number(HUGE_VAL).number(-HUGE_VAL).number(std::nan("")).text("=1+1").text("a \"b\", c").text("-x").end_row();
+  csv.number(HUGE_VAL)
+      .number(-HUGE_VAL)
+      .number(std::nan(""))
+      .text("=1+1")
+      .text("a \"b\", c")
+      .text("-x")
+      .end_row();
   csv.close();
   EXPECT_EQ(folder.read("a.csv"), "x\ninf,-inf,,'=1+1,\"a \"\"b\"\", c\",'-x\n");
 }

@@ -31,7 +31,8 @@ TEST(MatrixMarket, EveryFormOfOneMatrixReadsAlike) {
   const std::string clean = kSymmetric + std::string("3 3 4\n1 1 4\n2 1 -1\n2 2 3\n3 3 2\n");
   for (const std::string& text : std::vector<std::string>{
            clean, utf16(clean), "\xEF\xBB\xBF" + clean,
-           "\r\n %MATRIXMARKET Matrix Coordinate REAL Symmetric\r\n% caf\xE9\r\n\r\n3 3 4\r\n1 1 0.4D1\r\n\r\n1\t2 -1\r\n2 2 +3.\r\n3 3 2",
+           "\r\n %MATRIXMARKET Matrix Coordinate REAL Symmetric\r\n% caf\xE9\r\n\r\n3 3 4\r\n1 1 "
+           "0.4D1\r\n\r\n1\t2 -1\r\n2 2 +3.\r\n3 3 2",
            kGeneral + std::string("3 3 6\n1 1 1\n1 1 3\n2 1 -1\n1 2 -1\n2 2 3\n3 3 2\n"),
            "%%MatrixMarket matrix array integer symmetric\n3 3\n4\n-1\n0\n3\n0\n2\n",
            "%%MatrixMarket matrix array real general\r3 3\r4 -1 0\r-1 3 0\r0 0 2\r"}) {
@@ -42,7 +43,9 @@ TEST(MatrixMarket, EveryFormOfOneMatrixReadsAlike) {
   ASSERT_EQ(shell(folder, "gzip a.mtx && head -c 40 a.mtx.gz > cut.gz").status, 0);
   EXPECT_THAT(probe(Operator::read(folder / "a.mtx.gz")), ElementsAre(-6, 29, 200));
   EXPECT_THAT(refusal([&] { Operator::read(folder / "cut.gz"); }), HasSubstr("truncated"));
-  EXPECT_THAT(probe(parse_matrix(file("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n1 1\n3 2\n"))), ElementsAre(1, 100, 10));
+  EXPECT_THAT(probe(parse_matrix(
+                  file("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n1 1\n3 2\n"))),
+              ElementsAre(1, 100, 10));
 }
 
 TEST(MatrixMarket, ARefusalNamesTheCauseAndTheLine) {
@@ -50,7 +53,8 @@ TEST(MatrixMarket, ARefusalNamesTheCauseAndTheLine) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {general + "2 3 0\n", "line 2: the matrix is 2 by 3, not square"},
            {general + "2 2 2\n1 1 1\n1 2 5\n", "line 4: the matrix is not symmetric"},
-           {"%%MatrixMarket matrix coordinate complex general\n", "line 1: the entries are complex"},
+           {"%%MatrixMarket matrix coordinate complex general\n",
+            "line 1: the entries are complex"},
            {general + "2 2 2\n1 1 1\n", "line 3: the file is truncated"},
            {general + "2 2 1\n1 1\n", "line 3: the line is truncated"},
            {general + "2 2 1\n1 1 NaN\n", "line 3: 'NaN' is NaN"},
@@ -86,12 +90,14 @@ TEST(MatrixMarket, ThePublicCollectionIsReadOrRefusedByLine) {
 
 TEST(Vector, EveryFormReadsAlike) {
   for (const std::string& text : std::vector<std::string>{
-           "1.5\n0\n-2\n", "x\r\n1.5\r\n\r\n0\r\n-2", "1.5,0,-2\n", "1.5 0 -2", "# start\n1,5;0;-2\n", "x\n1,5\n0,0\n-2,0\n",
-           utf16("A title\nx\n\"1.5\"\n0\n-2\n"), "1.5,\n0,\n-2,\n", "%%MatrixMarket matrix array real general\n3 1\n1.5\n0\n-2\n",
+           "1.5\n0\n-2\n", "x\r\n1.5\r\n\r\n0\r\n-2", "1.5,0,-2\n", "1.5 0 -2",
+           "# start\n1,5;0;-2\n", "x\n1,5\n0,0\n-2,0\n", utf16("A title\nx\n\"1.5\"\n0\n-2\n"),
+           "1.5,\n0,\n-2,\n", "%%MatrixMarket matrix array real general\n3 1\n1.5\n0\n-2\n",
            "%%MatrixMarket vector coordinate real general\n3 2\n3 -2\n1 1.5\n"}) {
     EXPECT_THAT(parse_vector(file(text), 3), ElementsAre(1.5, 0, -2)) << text;
   }
-  EXPECT_THAT(refusal([] { parse_vector(file("1,5\n2,5\n"), 2); }), HasSubstr("line 1: this is ambiguous"));
+  EXPECT_THAT(refusal([] { parse_vector(file("1,5\n2,5\n"), 2); }),
+              HasSubstr("line 1: this is ambiguous"));
   EXPECT_THAT(refusal([] { parse_vector(file("1\n2\n"), 3); }), HasSubstr("has 2 entries"));
   EXPECT_THAT(refusal([] { parse_vector(file("1\n2x\n3"), 3); }), HasSubstr("line 2: '2x'"));
 }
@@ -105,7 +111,8 @@ TEST(Costs, EveryFormOfOneTableReadsAlike) {
            "Results, 2025\n\"name\",\"a\",\"b\",\n\"o,ne\",\"1,5\",2000,\ntwo,,0,\n"}) {
     const CostFile table = parse_costs(file(text));
     EXPECT_THAT(table.solvers, ElementsAre("a", "b")) << text;
-    EXPECT_THAT(table.costs, ElementsAre(ElementsAre(1.5, 2000), ElementsAre(kInfinity, 0))) << text;
+    EXPECT_THAT(table.costs, ElementsAre(ElementsAre(1.5, 2000), ElementsAre(kInfinity, 0)))
+        << text;
   }
 }
 

@@ -14,8 +14,8 @@ namespace {
 using namespace detail;
 using std::numbers::sqrt2;
 
-/// The paper's example (2, 3, 9), for which θ = π/4. The step before it has BB1 = 1 and BB2 = 4, the
-/// earlier ones BB2 = 5, 6, 7 and so on, and the gradient has the Rayleigh quotient 7.
+/// The paper's example (2, 3, 9), for which θ = π/4. The step before it has BB1 = 1 and BB2 = 4,
+/// the earlier ones BB2 = 5, 6, 7 and so on, and the gradient has the Rayleigh quotient 7.
 double alpha(const Rule& rule, Moments<double> last = {2, 3, 9, 9}) {
   Evaluator<double> evaluator(rule.program());
   evaluator.set(flatten(Moments<double>{1, 7, 50, 1}));
@@ -24,7 +24,8 @@ double alpha(const Rule& rule, Moments<double> last = {2, 3, 9, 9}) {
     const double yy = 2 + static_cast<double>(age);
     evaluator.set(flatten(Moments<double>{1, 1, yy, yy - 1}), age * kMomentCount);
   }
-  for (std::size_t i = 0; i < rule.parameters().size(); ++i) evaluator.input(kHistoryInputs + i) = *rule.parameters()[i].value;
+  for (std::size_t i = 0; i < rule.parameters().size(); ++i)
+    evaluator.input(kHistoryInputs + i) = *rule.parameters()[i].value;
   return evaluator.run()[0];
 }
 
@@ -111,8 +112,10 @@ TEST(Formula, UnderstandsPastedMathematics) {
 }
 
 TEST(Formula, AnErrorPointsAtItsColumn) {
-  EXPECT_THAT(refusal([] { typed("bb1 + * 2"); }), AllOf(HasSubstr("column 7"), HasSubstr("\n  bb1 + * 2\n        ^")));
-  EXPECT_THAT(refusal([] { typed("θ × bbb1"); }), AllOf(HasSubstr("column 5"), HasSubstr("did you mean 'bb1'")));
+  EXPECT_THAT(refusal([] { typed("bb1 + * 2"); }),
+              AllOf(HasSubstr("column 7"), HasSubstr("\n  bb1 + * 2\n        ^")));
+  EXPECT_THAT(refusal([] { typed("θ × bbb1"); }),
+              AllOf(HasSubstr("column 5"), HasSubstr("did you mean 'bb1'")));
   EXPECT_THAT(refusal([] { typed("bb1/p"); }), HasSubstr("column 5: the parameter p has no value"));
   EXPECT_THAT(refusal([] { typed("sqr(bb1)"); }), HasSubstr("did you mean 'sqrt'"));
   EXPECT_THAT(refusal([] { typed("(bb1"); }), HasSubstr("expected ')'"));
@@ -121,17 +124,21 @@ TEST(Formula, AnErrorPointsAtItsColumn) {
 }
 
 TEST(Formula, HasLimits) {
-  EXPECT_THAT(refusal([] { Rule::formula(std::string(200, '(') + "1" + std::string(200, ')')); }), HasSubstr("100 levels"));
+  EXPECT_THAT(refusal([] { Rule::formula(std::string(200, '(') + "1" + std::string(200, ')')); }),
+              HasSubstr("100 levels"));
   EXPECT_THAT(refusal([] { Rule::formula(std::string(5000, '1')); }), HasSubstr("4096 characters"));
-  EXPECT_THAT(refusal([] { typed("prev(prev(prev(prev(prev(prev(prev(bb1)))))))"); }), HasSubstr("6 steps back"));
+  EXPECT_THAT(refusal([] { typed("prev(prev(prev(prev(prev(prev(prev(bb1)))))))"); }),
+              HasSubstr("6 steps back"));
 }
 
 TEST(Axis, IncludesItsEnds) {
   const Axis linear = Axis::parse("p", "1:2:11");
-  EXPECT_THAT((std::array{linear[0], linear[1], linear[7], linear[10]}), ElementsAre(1, 1.1, 1.7, 2));
+  EXPECT_THAT((std::array{linear[0], linear[1], linear[7], linear[10]}),
+              ElementsAre(1, 1.1, 1.7, 2));
   const Axis log = Axis::parse("lambda", "10:1e4:4:log");
   EXPECT_THAT((std::array{log[0], log[1], log[2], log[3]}), ElementsAre(10, 100, 1000, 1e4));
-  for (const char* const bad : {"1:2", "2:1:5", "1:2:0", "1:2:1", "1:2:2.5", "0:1:5:log", "a:2:5", "1:2:5:lin", "1:inf:5"}) {
+  for (const char* const bad : {"1:2", "2:1:5", "1:2:0", "1:2:1", "1:2:2.5", "0:1:5:log", "a:2:5",
+                                "1:2:5:lin", "1:inf:5"}) {
     EXPECT_THAT(refusal([&] { Axis::parse("p", bad); }), HasSubstr("range")) << bad;
   }
 }

@@ -50,11 +50,19 @@ TEST(OdeFile, APrimeIsAMapOnlyWithTheDiscreteMethod) {
 }
 
 TEST(OdeFile, NamesTheLineAndTheFeatureThatItRefuses) {
-  for (const auto& [line, feature] : std::map<std::string, std::string>{
-           {"y[1..3](t+1)=y[j]", "array"}, {"wiener w", "noise"}, {"y(t+1)=ran(1)", "noise"}, {"y(t+1)=sin(t)", "time"},
-           {"y(t+1)=delay(x,2)", "delay"}, {"table f % 3 0 1 t", "table"}, {"global 1 x-1 {x=0}", "global"},
-           {"0=x-1", "algebraic"}, {"#include other.ode", "#include"}, {"markov z 2", "markov"}}) {
-    EXPECT_THAT(refusal_of("x(t+1)=x\n" + line), AllOf(HasSubstr("line 2"), HasSubstr(feature))) << line;
+  for (const auto& [line, feature] :
+       std::map<std::string, std::string>{{"y[1..3](t+1)=y[j]", "array"},
+                                          {"wiener w", "noise"},
+                                          {"y(t+1)=ran(1)", "noise"},
+                                          {"y(t+1)=sin(t)", "time"},
+                                          {"y(t+1)=delay(x,2)", "delay"},
+                                          {"table f % 3 0 1 t", "table"},
+                                          {"global 1 x-1 {x=0}", "global"},
+                                          {"0=x-1", "algebraic"},
+                                          {"#include other.ode", "#include"},
+                                          {"markov z 2", "markov"}}) {
+    EXPECT_THAT(refusal_of("x(t+1)=x\n" + line), AllOf(HasSubstr("line 2"), HasSubstr(feature)))
+        << line;
   }
 }
 
@@ -68,7 +76,8 @@ TEST(OdeFile, RefusesWhatXppautWouldSilentlyReadOtherwise) {
 }
 
 TEST(OdeFile, PointsAtMistakes) {
-  EXPECT_THAT(refusal_of("par rate=1\nx(t+1)=x*rat"), AllOf(HasSubstr("line 2: column 10"), HasSubstr("'rate'")));
+  EXPECT_THAT(refusal_of("par rate=1\nx(t+1)=x*rat"),
+              AllOf(HasSubstr("line 2: column 10"), HasSubstr("'rate'")));
   EXPECT_THAT(refusal_of("x(t+1)=x\ninit y=1"), HasSubstr("line 2: unknown variable 'y'"));
   EXPECT_THAT(refusal_of("par x=1\nx(t+1)=x"), HasSubstr("defined twice"));
   EXPECT_THAT(refusal_of(""), HasSubstr("no equation"));
@@ -86,7 +95,8 @@ TEST(OdeFile, HasLimits) {
 
 TEST(OdeFile, XppautsOwnExamplesAreReadOrRefusedByLine) {
   const fs::path folder = "/usr/share/doc/xppaut/examples/ode";
-  if (!fs::exists(folder / "nochaos.ode")) GTEST_SKIP() << "Debian's xppaut package is not installed";
+  if (!fs::exists(folder / "nochaos.ode"))
+    GTEST_SKIP() << "Debian's xppaut package is not installed";
   std::vector<std::string> maps;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     if (entry.path().extension() != ".ode") continue;
@@ -99,8 +109,10 @@ TEST(OdeFile, XppautsOwnExamplesAreReadOrRefusedByLine) {
   }
   EXPECT_THAT(maps, testing::UnorderedElementsAre("del_log", "nochaos"));
   // As printed by xppaut -silent, in single precision.
-  EXPECT_THAT(first_step(contents_of(folder / "nochaos.ode")), ElementsAre(DoubleNear(0.29751021, 1e-7), DoubleNear(3.983222, 1e-6)));
-  EXPECT_THAT(first_step(contents_of(folder / "del_log.ode")), ElementsAre(0.11, DoubleNear(0.1891813, 1e-7)));
+  EXPECT_THAT(first_step(contents_of(folder / "nochaos.ode")),
+              ElementsAre(DoubleNear(0.29751021, 1e-7), DoubleNear(3.983222, 1e-6)));
+  EXPECT_THAT(first_step(contents_of(folder / "del_log.ode")),
+              ElementsAre(0.11, DoubleNear(0.1891813, 1e-7)));
 }
 
 }  // namespace

@@ -28,14 +28,21 @@ inline std::string refusal(const std::function<void()>& action) {
   return "(accepted)";
 }
 
-inline Map at(const char* rule, double lambda, double p) { return Map(Rule::named(rule)).with("lambda", lambda).with("p", p); }
-inline Map adaptive(const char* rule, double lambda) { return Map(Rule::named(rule).adaptive()).with("lambda", lambda); }
-inline Map example_map(const std::string& name) { return Map(System::read(example(name + ".ode"))); }
+inline Map at(const char* rule, double lambda, double p) {
+  return Map(Rule::named(rule)).with("lambda", lambda).with("p", p);
+}
+inline Map adaptive(const char* rule, double lambda) {
+  return Map(Rule::named(rule).adaptive()).with("lambda", lambda);
+}
+inline Map example_map(const std::string& name) {
+  return Map(System::read(example(name + ".ode")));
+}
 inline Map typed_map(const std::string& ode) { return Map(System::parse(ode, "typed.ode")); }
 
 /// The Neimark–Sacker curve, from solving q = 1 for p by hand.
 inline double neimark_sacker_p(bool left, double lambda) {
-  const double n = (3 * lambda + 1) * (lambda + 3) + (lambda - 1) * std::sqrt(9 * lambda * lambda + 14 * lambda + 9);
+  const double n = (3 * lambda + 1) * (lambda + 3) +
+                   (lambda - 1) * std::sqrt(9 * lambda * lambda + 14 * lambda + 9);
   return left ? n / (4 * (lambda + 1) * (lambda + 1)) : n / (16 * lambda);
 }
 

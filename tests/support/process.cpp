@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 #include <spawn.h>
-#include <sys/resource.h>
+
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,12 +15,14 @@ namespace stepdyn::test {
 
 Process::Process(const fs::path& folder, const std::string& command) {
   const auto word = [](const fs::path& path) { return detail::shell_word(path.string()); };
-  std::string script = fmt::format("exec </dev/null >{} 2>{}; cd {} || exit 99; PATH={}:$PATH\n{}", word(logs_ / "out"),
-                                   word(logs_ / "err"), word(folder), word(fs::path(STEPDYN_PROGRAM).parent_path()), command);
+  std::string script = fmt::format("exec </dev/null >{} 2>{}; cd {} || exit 99; PATH={}:$PATH\n{}",
+                                   word(logs_ / "out"), word(logs_ / "err"), word(folder),
+                                   word(fs::path(STEPDYN_PROGRAM).parent_path()), command);
   std::string name = "bash";
   std::string flag = "-c";
   const std::array<char*, 4> arguments{name.data(), flag.data(), script.data(), nullptr};
-  if (::posix_spawnp(&id_, "bash", nullptr, nullptr, arguments.data(), environ) != 0) throw std::runtime_error("cannot start bash");
+  if (::posix_spawnp(&id_, "bash", nullptr, nullptr, arguments.data(), environ) != 0)
+    throw std::runtime_error("cannot start bash");
 }
 
 Process::~Process() {
@@ -33,15 +35,17 @@ void Process::signal(int number) const { ::kill(id_, number); }
 
 Ran Process::wait() {
   int status = 0;
-  rusage usage{};
-  ::wait4(id_, &status, 0, &usage);
+  ::waitpid(id_, &status, 0);
   id_ = 0;
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), logs_.read("out"), logs_.read("err"),
-          static_cast<double>(usage.ru_maxrss) / 1024};
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), logs_.read("out"),
+          logs_.read("err")};
 }
 
 std::string mpirun(int ranks) {
-  return fmt::format("mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -n {} ", ranks);
+  return fmt::format(
+      "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo "
+      "-n {} ",
+      ranks);
 }
 
 }  // namespace stepdyn::test

@@ -10,8 +10,6 @@ struct Ran {
   /// The exit status, or 128 and the signal.
   int status = 0;
   std::string out, err;
-  /// The largest resident size of the process or of any of its children.
-  double megabytes = 0;
 };
 
 /// A shell command running in a folder, with the built program first on its PATH.
@@ -30,7 +28,9 @@ class Process {
   pid_t id_ = 0;
 };
 
-inline Ran shell(const Scratch& folder, const std::string& command) { return Process(folder.path(), command).wait(); }
+inline Ran shell(const Scratch& folder, const std::string& command) {
+  return Process(folder.path(), command).wait();
+}
 
 /// The start of an mpirun command line that keeps to this machine's shared memory and loopback.
 std::string mpirun(int ranks);

@@ -36,7 +36,7 @@ class Operator {
 
   static constexpr std::size_t kLargestSize = 100'000'000;
 
-  static Operator diagonal(std::vector<double> entries);
+  static Operator diagonal(const std::vector<double>& entries);
   /// n² values, row by row.
   static Operator dense(std::size_t n, const std::vector<double>& values);
   /// Both triangles, indexed from 0. Duplicates are summed.
