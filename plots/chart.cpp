@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "numbers/special.hpp"
 #include "rules/parameters.hpp"
@@ -61,13 +62,18 @@ std::string image_element(Canvas& canvas, const Box& box, const Image& image, Ra
 
   // Viewers blur an image when they enlarge it, so a small one is enlarged here.
   constexpr std::size_t kSharp = 320;
-  const std::size_t across = (kSharp + image.columns - 1) / image.columns;
-  const std::size_t up = (kSharp + image.rows - 1) / image.rows;
-  const std::size_t columns = image.columns * across;
-  const std::size_t rows = image.rows * up;
+  const auto enlarged = [](std::size_t count) {
+    const std::size_t gaps = std::max<std::size_t>(count, 2) - 1;
+    return count >= kSharp ? count : 2 * gaps * ((kSharp / 2 + gaps - 1) / gaps);
+  };
+  const std::size_t columns = enlarged(image.columns);
+  const std::size_t rows = enlarged(image.rows);
+  const auto centre = [](std::size_t i, std::size_t count) {
+    return (static_cast<double>(i) + 0.5) / static_cast<double>(count);
+  };
   std::vector<float> values(columns * rows);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    values[i] = image.values[i / columns / up * image.columns + i % columns / across];
+    values[i] = image.at(centre(i % columns, columns), centre(i / columns, rows));
   }
   const std::string bytes =
       image.scale ? detail::to_bytes(values)
@@ -204,6 +210,17 @@ Points Envelope::points() const {
     if (low != high) result.push_back(std::max(low, high));
   }
   return result;
+}
+
+void Scatter::add(std::int64_t k, double y) {
+  constexpr std::size_t kMostDots = 6000;
+  const auto is_dropped = [&](const auto& point) {
+    return std::fmod(point.first * std::numbers::phi, 1) >= share_;
+  };
+  if (!is_dropped(std::pair(static_cast<double>(k), y))) points_.emplace_back(k, y);
+  if (points_.size() < kMostDots) return;
+  share_ /= 2;
+  std::erase_if(points_, is_dropped);
 }
 
 std::optional<Range> central_range(std::vector<float> values, double tail) {

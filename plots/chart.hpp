@@ -1,6 +1,7 @@
 // One panel of lines, points or an image, with its axes.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include <stepdyn/parameter.hpp>
@@ -31,7 +32,7 @@ struct Series {
   Style style;
 };
 
-/// A grid of values over the whole panel, with x running fastest.
+/// A grid of values with x running fastest. Its outer cells are centred on the panel's edges.
 struct Image {
   std::string name;
   std::size_t columns = 0, rows = 0;
@@ -40,6 +41,14 @@ struct Image {
   std::vector<std::string> colours;
   std::optional<Scale> scale{};
   bool with_bar = true;
+
+  /// The value at these fractions of the panel.
+  [[nodiscard]] float at(double x, double y) const {
+    const auto nearest = [](double t, std::size_t count) {
+      return static_cast<std::size_t>(std::lround(t * static_cast<double>(count - 1)));
+    };
+    return values[nearest(y, rows) * columns + nearest(x, columns)];
+  }
 };
 
 struct Chart {
@@ -84,6 +93,17 @@ class Envelope {
   std::vector<Stretch> stretches_;
   std::size_t length_ = 1;
   std::size_t filled_ = 0;
+};
+
+/// Thins a long series of dots to a few thousand, chosen evenly and out of step with any cycle.
+class Scatter {
+ public:
+  void add(std::int64_t k, double y);
+  [[nodiscard]] const Points& points() const { return points_; }
+
+ private:
+  Points points_;
+  double share_ = 1;
 };
 
 /// The values between which all but a share `tail` at each side lie. Nothing if none is finite.

@@ -114,7 +114,7 @@ Figure orbit_figure(const Map& map, const Orbit& result, const std::vector<Orbit
   std::vector<LegendEntry> legend{{"first steps", phase.series[0].style},
                                   {"measured steps", phase.series[1].style}};
   for (const Equilibrium& e : std::span(found).first(std::min<std::size_t>(found.size(), 6))) {
-    const Style style = dots(kVermilion, 1.6, is_stable(e.stability) ? 6 : 2);
+    const Style style = dots(kVermilion, 1.6, std::array{6, 2, 8, 4, 12, 1}.at(legend.size() - 2));
     const double x = phase.x.at(e.state[0]);
     phase.series.push_back({{{x, delayed ? x : e.state[1]}}, style});
     legend.push_back({fmt::format("{}: {}{}", place_of(map, e), words_for(e.stability),
@@ -173,6 +173,16 @@ Figure boundary_figure(const std::string& heading, const Map& map, const std::ve
   for (std::size_t kind = 0; kind < marks.size(); ++kind) {
     if (used.at(kind)) legend.push_back(marks.at(kind));
   }
+  // The coefficient grows without bound towards a degenerate end of a curve.
+  std::vector<float> values;
+  for (const Series& series : coefficients.series) {
+    for (const auto& [x, value] : series.points) values.push_back(static_cast<float>(value));
+  }
+  if (const std::optional<Range> most = central_range(values, 0.05)) {
+    const double low = std::min(most->first, 0.0);
+    const double high = std::max(most->second, 0.0);
+    coefficients.y.range = {low - 0.2 * (high - low), high + 0.2 * (high - low)};
+  }
   return sheet("boundary", heading, {window, coefficients}, 2, kFullWidth, 2.3, legend);
 }
 
@@ -183,7 +193,7 @@ Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram,
   constexpr std::size_t kMostColumns = 2048;
   const std::size_t count = diagram.cells.size();
   const std::size_t columns = std::min(count, kMostColumns);
-  const Scale x = cell_scale(diagram.axis, columns);
+  const Scale x = Scale::of(diagram.axis);
   Chart density{"", x, state_scale(map, options.variable)};
   const double unit = map.rule() ? std::numbers::ln10 : 1;
   density.y.range = {diagram.lo / unit, diagram.hi / unit};
@@ -196,7 +206,7 @@ Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram,
                    {"#FFFFFF", "#B8CCE4", "#4F81BD", "#17375E", "#000000"},
                    Scale{"", false, Range(kFaintest, -1.3)},
                    false};
-  const double width = (x.range->second - x.range->first) / static_cast<double>(count);
+  const double width = (x.range->second - x.range->first) / static_cast<double>(count - 1);
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t bin = 0; bin < kBins; ++bin) {
       // A bin that holds much of an orbit is a branch of a cycle, and is drawn thick enough to
@@ -210,10 +220,11 @@ Figure bifurcation_figure(const Map& map, const detail::Diagram& diagram,
       }
     }
     if (!std::isnan(diagram.extents[i].first)) continue;
-    const double from = x.range->first + width * static_cast<double>(i);
+    const double centre = x.at(diagram.axis[i]);
+    const double from = std::max(centre - width / 2, x.range->first);
     if (i == 0 || !std::isnan(diagram.extents[i - 1].first))
       density.shaded.emplace_back(from, from);
-    density.shaded.back().second = from + width;
+    density.shaded.back().second = std::min(centre + width / 2, x.range->second);
   }
 
   std::vector<Chart> charts{density,

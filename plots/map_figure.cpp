@@ -24,7 +24,7 @@ class MapPainter {
       : pixels_(raster.pixels()) {
     for (std::size_t i = 0; i < axes.size(); ++i) {
       if (axes[i].count > 1 || (scales_.empty() && i + 1 == axes.size())) {
-        scales_.push_back(cell_scale(axes[i], raster.shape()[i]));
+        scales_.push_back(Scale::of(axes[i]));
         shape_.push_back(raster.shape()[i]);
       }
     }
@@ -57,7 +57,8 @@ class MapPainter {
 
   [[nodiscard]] double x_of(std::size_t pixel) const {
     const auto [lo, hi] = *scales_[0].range;
-    return lo + (hi - lo) * (static_cast<double>(pixel) + 0.5) / static_cast<double>(shape_[0]);
+    return lo + (hi - lo) * static_cast<double>(pixel) /
+                    std::max(1.0, static_cast<double>(shape_[0] - 1));
   }
 
   [[nodiscard]] Panel blank(const std::string& title, const Scale& y) const {
@@ -166,7 +167,15 @@ class MapPainter {
       float row = 0;
       for (std::size_t order = 0; order < rows.size(); ++order)
         rows[order] = panel.regions.knows(order) ? --row : 0;
-      panel.chart.y = {"", false, Range(row - 0.7, -0.3), {{-1, " "}}, false};
+      panel.chart.y = {"", false, Range(row - 0.7, -0.3)};
+      for (std::size_t order = 0; order < rows.size(); ++order) {
+        if (!panel.regions.knows(order)) continue;
+        const std::string& label = panel.regions[order].label;
+        panel.chart.y.names.emplace_back(rows[order],
+                                         label.starts_with("period ")
+                                             ? label.substr(7)
+                                             : label.substr(0, 5) + (label[5] == ' ' ? "" : "."));
+      }
       std::vector<float> heights;
       for (const float code : codes) heights.push_back(rows[static_cast<std::size_t>(code)]);
       show_regions(panel, "behaviour", codes, heights);
@@ -244,7 +253,7 @@ Figure map_figure(const std::string& heading, const std::vector<Axis>& axes,
     const Box box{(i % 2 == 0 ? 0 : kColumnWidth) + kLeftRoom, row_tops[i / 2] + kTitleRoom,
                   panel_width, panel_height};
     draw(canvas, box, chart);
-    if (chart.image) regions.name_in_place(canvas, box, *chart.image);
+    if (chart.image) regions.name_in_place(canvas, box, chart);
     const double bar = chart.image && chart.image->scale ? kBarRoom : 0;
     canvas.legend({box.left, box.bottom() + kAxisRoom + bar, panel_width + 0.1, 0}, legend);
   }

@@ -97,7 +97,8 @@ Figure traces_together(const std::string& name, const std::string& heading,
 
 std::string tolerance_text(double tolerance) {
   const double exponent = std::round(std::log10(tolerance));
-  if (!(exponent < 0) || std::abs(tolerance / std::pow(10.0, exponent) - 1) > 1e-12)
+  if (!(exponent < 0) || tolerance == 0 ||
+      std::abs(tolerance / std::pow(10.0, exponent) - 1) > 1e-12)
     return fmt::format("{}", tolerance);
   constexpr std::array kDigits{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string text = "10⁻";

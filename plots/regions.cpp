@@ -9,18 +9,25 @@ namespace {
 
 constexpr int kSamples = 96;
 
-/// Counts, over any rectangle of a coarse sampling of an image, the samples of one value.
+/// Counts, over any rectangle of a coarse sampling of a chart's image, the samples of one value.
+/// One that a curve passes through counts heavily against.
 class Coverage {
  public:
-  Coverage(const Image& image, float value)
+  Coverage(const Chart& chart, float value)
       : sums_(static_cast<std::size_t>(kSamples + 1) * (kSamples + 1)) {
+    const auto sample = [](double coordinate, const Range& range) {
+      return std::clamp(
+          static_cast<int>((coordinate - range.first) / (range.second - range.first) * kSamples), 0,
+          kSamples - 1);
+    };
+    for (const Series& curve : chart.series) {
+      for (const auto& [x, y] : curve.points)
+        at(sample(x, *chart.x.range) + 1, sample(y, *chart.y.range) + 1) = -kSamples;
+    }
     for (int y = 0; y < kSamples; ++y) {
       for (int x = 0; x < kSamples; ++x) {
-        const std::size_t column =
-            static_cast<std::size_t>(2 * x + 1) * image.columns / 2 / kSamples;
-        const std::size_t row = static_cast<std::size_t>(2 * y + 1) * image.rows / 2 / kSamples;
-        at(x + 1, y + 1) = at(x, y + 1) + at(x + 1, y) - at(x, y) +
-                           (image.values[row * image.columns + column] == value ? 1 : 0);
+        const bool inside = chart.image->at((x + 0.5) / kSamples, (y + 0.5) / kSamples) == value;
+        at(x + 1, y + 1) += at(x, y + 1) + at(x + 1, y) - at(x, y) + (inside ? 1 : 0);
       }
     }
   }
@@ -67,10 +74,10 @@ std::vector<std::string> Regions::colours() const {
   return result;
 }
 
-void Regions::name_in_place(Canvas& canvas, const Box& box, const Image& image) const {
+void Regions::name_in_place(Canvas& canvas, const Box& box, const Chart& chart) const {
   for (std::size_t region = 0; region < entries_.size(); ++region) {
     if (!knows(region)) continue;
-    Coverage coverage(image, static_cast<float>(region));
+    Coverage coverage(chart, static_cast<float>(region));
     const std::string& label = entries_[region].label;
     const auto half_width =
         static_cast<int>(std::ceil(text_width(label) / 2 / box.width * kSamples));
@@ -92,16 +99,6 @@ void Regions::name_in_place(Canvas& canvas, const Box& box, const Image& image) 
         box.left + box.width * x / kSamples, box.bottom() - box.height * y / kSamples, label,
         is_dark(entries_[region].style.colour) ? "center textcolor rgb \"white\"" : "center");
   }
-}
-
-Scale cell_scale(const Axis& axis, std::size_t pixels) {
-  Scale scale = Scale::of(axis);
-  const auto [lo, hi] = *scale.range;
-  const double half =
-      (hi - lo) / 2 /
-      static_cast<double>(std::max<std::size_t>(std::max(axis.count, pixels), 2) - 1);
-  scale.range = {lo - half, hi + half};
-  return scale;
 }
 
 std::vector<LegendEntry> add_boundaries(Chart& chart, const std::vector<BoundaryCurve>& curves) {

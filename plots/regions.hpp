@@ -21,16 +21,13 @@ class Regions {
   [[nodiscard]] std::vector<LegendEntry> legend() const;
   [[nodiscard]] std::vector<std::string> colours() const;
 
-  /// Writes each region's name inside it, where there is most room. A region with no room for its
-  /// name is left to the legend.
-  void name_in_place(Canvas& canvas, const Box& box, const Image& image) const;
+  /// Writes each region's name inside it, clear of the chart's curves. A region with no room for
+  /// its name is left to the legend.
+  void name_in_place(Canvas& canvas, const Box& box, const Chart& chart) const;
 
  private:
   std::vector<LegendEntry> entries_;
 };
-
-/// An axis whose range covers the whole of its first and last cell.
-Scale cell_scale(const Axis& axis, std::size_t pixels);
 
 /// Adds stability boundaries to a chart: as curves over two axes, or as verticals over one. Returns
 /// a legend entry for each kind.

@@ -39,21 +39,21 @@ void TraceSketch::add(const Iterate& row) {
   time += next_length;
   next_length = 1 / row.alpha;
   norm.add(static_cast<double>(row.k), log_norm);
-  alpha.add(static_cast<double>(row.k), std::log10(row.alpha));
+  alpha.add(row.k, std::log10(row.alpha));
+  if (std::isfinite(std::log10(row.epsilon))) epsilon.add(row.k, std::log10(row.epsilon));
   norm_by_time.add(time, log_norm);
 }
 
 Figure solve_figure(const std::string& heading, const TraceSketch& trace,
                     const std::optional<SpectrumEnds>& ends,
-                    const std::vector<detail::FlowPoint>& flow) {
+                    const std::vector<detail::FlowPoint>& flow, bool with_epsilon) {
   const Style line{kBlue, Mark::line, 1.2};
-  const Points alphas = trace.alpha.points();
+  const auto scattered = [](const Scatter& scatter) {
+    return Series{scatter.points(), dots(kBlue, scatter.points().size() > 300 ? 0.3 : 0.6)};
+  };
   std::vector<Chart> charts{
       {"(a) Gradient norm", {"k"}, {"‖g‖", true}, {{trace.norm.points(), line}}},
-      {"(b) α = 1/step length",
-       {"k"},
-       {"α", true},
-       {{alphas, dots(kBlue, alphas.size() > 300 ? 0.3 : 0.6)}}}};
+      {"(b) α = 1/step length", {"k"}, {"α", true}, {scattered(trace.alpha)}}};
   charts[0].if_empty = "the gradient is zero";
   std::vector<LegendEntry> legend;
   if (ends && ends->smallest > 0) {
@@ -70,8 +70,12 @@ Figure solve_figure(const std::string& heading, const TraceSketch& trace,
                       {{trace.norm_by_time.points(), line}, exact}});
     legend.insert(legend.end(), {{"the method", line}, {"the flow x′ = −g", exact.style}});
   }
-  return sheet("solve", heading, charts, charts.size(), kFullWidth, flow.empty() ? 2.1 : 1.7,
-               legend);
+  if (with_epsilon) {
+    charts.push_back(
+        {flow.empty() ? "(c) ε" : "(d) ε", {"k"}, {"ε", true}, {scattered(trace.epsilon)}});
+  }
+  return sheet("solve", heading, charts, charts.size() == 3 ? 3 : 2, kFullWidth,
+               charts.size() == 2 ? 2.1 : 1.7, legend);
 }
 
 Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes,
@@ -84,27 +88,28 @@ Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& ax
   for (std::size_t i = 0; i < 2; ++i) {
     charts.at(i) = {
         i == 0 ? "(a) Prediction against trace" : "(b) Stable equilibrium against monotone norm",
-        cell_scale(across, 0),
-        plane ? cell_scale(axes[1], 0) : Scale{"", false, Range(0, 1), {{0, " "}}, false}};
+        Scale::of(across),
+        plane ? Scale::of(axes[1]) : Scale{"", false, Range(0, 1), {{0, " "}}, false}};
     charts.at(i).image = {
         i == 0 ? "verdict" : "monotone", across.count, rows, std::vector<float>(cells.size()), {}};
   }
-  const std::array<std::array<LegendEntry, 4>, 2> kinds{{
+  const std::array<std::array<LegendEntry, 5>, 2> kinds{{
       {{{"agree: ε settles", area("#B5DBF2")},
-        {"agree: ε does not", area("#F5D591")},
+        {"agree: ε never settles", area("#F5D591")},
         {"disagree", area("#882255")},
         {"undecided", area(kGrey)}}},
       {{{"stable, monotone", area("#B5DBF2")},
         {"stable, not monotone", area("#332288")},
         {"not stable, monotone", area("#66C2A5")},
-        {"neither", area("#F5D591")}}},
+        {"neither", area("#F5D591")},
+        {"the gradient reaches zero", area(kPaleGrey)}}},
   }};
   for (std::size_t at = 0; at < cells.size(); ++at) {
     const CheckedCell& cell = cells[at];
     const std::size_t unstable = is_stable(cell.stability) ? 0 : 1;
     const std::array<std::size_t, 2> codes{
         cell.verdict == Agreement::agree ? unstable : 1 + static_cast<std::size_t>(cell.verdict),
-        2 * unstable + (cell.monotone ? 0 : 1)};
+        cell.monotone ? 2 * unstable + (*cell.monotone ? 0 : 1) : 4};
     for (std::size_t i = 0; i < 2; ++i) {
       const LegendEntry& kind = kinds.at(i).at(codes.at(i));
       regions.at(i).define(codes.at(i), kind.label, kind.style.colour);
@@ -124,7 +129,7 @@ Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& ax
                   kColumnWidth - kLeftRoom - kRightRoom, height};
     charts.at(i).image->colours = regions.at(i).colours();
     draw(canvas, box, charts.at(i));
-    regions.at(i).name_in_place(canvas, box, *charts.at(i).image);
+    regions.at(i).name_in_place(canvas, box, charts.at(i));
     canvas.legend({box.left, box.bottom() + kAxisRoom, box.width + 0.1, 0}, regions.at(i).legend());
     draw_table(canvas, box.left, tables_top,
                i == 0 ? "Cells by the trace's ε" : "Cells by the trace's norm",

@@ -12,7 +12,8 @@ namespace stepdyn::plots {
 struct TraceSketch {
   void add(const Iterate& row);
 
-  Envelope norm, alpha, norm_by_time;
+  Envelope norm, norm_by_time;
+  Scatter alpha, epsilon;
   /// The sum of 1/α over the steps taken, and the length of the next one.
   double time = 0;
   double next_length = 0;
@@ -20,7 +21,7 @@ struct TraceSketch {
 
 Figure solve_figure(const std::string& heading, const TraceSketch& trace,
                     const std::optional<SpectrumEnds>& ends,
-                    const std::vector<detail::FlowPoint>& flow);
+                    const std::vector<detail::FlowPoint>& flow, bool with_epsilon);
 
 Figure crosscheck_figure(const std::string& heading, const std::vector<Axis>& axes,
                          const std::vector<CheckedCell>& cells);

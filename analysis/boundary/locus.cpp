@@ -32,9 +32,9 @@ Place least_squares(const Matrix& matrix, const Vector& right) {
 
 }  // namespace
 
-Sheet::Sheet(const Map& source, const Grid& window, std::size_t cycle_length, End which)
-    : map(source),
-      grid(window),
+Sheet::Sheet(const Window& over, std::size_t cycle_length, End which)
+    : window(over),
+      map(over.map()),
       period(cycle_length),
       end(which),
       unknowns(end != End::none            ? 0
@@ -58,22 +58,21 @@ Sheet::Sheet(const Map& source, const Grid& window, std::size_t cycle_length, En
   Exprs outputs;
   for (std::size_t i = n - unknowns; i < n; ++i) outputs.push_back(image[i] - arguments[i]);
   outputs = concatenate(outputs, repeated.jacobian(arguments, n));
-  for (std::size_t axis = 0; axis < grid.axes().size(); ++axis) {
-    const Exprs slopes = repeated.jacobian(arguments, 1, n + grid.parameter(axis));
+  for (std::size_t axis = 0; axis < window.size(); ++axis) {
+    const Exprs slopes = repeated.jacobian(arguments, 1, n + window.parameter(axis));
     outputs = concatenate(outputs, std::span(slopes).last(unknowns));
   }
   equations = {in.size(), outputs};
   kinks = {in.size(), kink_distances(repeated)(arguments)};
 }
 
-Locus::Locus(const Sheet& sheet, Condition condition, double scale, std::size_t kink)
+Locus::Locus(const Sheet& sheet, Condition condition, const State& scales, std::size_t kink)
     : sheet_(&sheet),
       condition_(condition),
-      scale_(scale),
+      scales_(scales),
       kink_(kink),
       unknowns_(static_cast<Eigen::Index>(sheet.unknowns)),
-      axes_(static_cast<Eigen::Index>(sheet.grid.axes().size())),
-      fixed_(sheet.grid.point(0)),
+      axes_(static_cast<Eigen::Index>(sheet.window.size())),
       equations_(sheet.equations),
       kinks_(sheet.kinks) {}
 
@@ -84,26 +83,24 @@ Crossing Locus::kind() const {
 }
 
 std::vector<double> Locus::point(const Place& z) const {
-  std::vector<double> values = fixed_;
-  for (Eigen::Index i = 0; i < axes_; ++i) {
-    const auto axis = static_cast<std::size_t>(i);
-    values[sheet_->grid.parameter(axis)] = sheet_->grid.axes()[axis].at(z[unknowns_ + i]);
-  }
-  return values;
+  return sheet_->window.point({z[unknowns_], z[size() - 1]});
 }
 
 std::vector<double> Locus::state(const Place& z) const {
   std::vector<double> values(sheet_->map.dimension(),
-                             sheet_->end == Sheet::End::zero ? -kInfinity : kInfinity);
+                             sheet_->end == End::zero ? -kInfinity : kInfinity);
   for (std::size_t i = 0; i < values.size() && unknowns_ > 0; ++i) {
-    values[i] = scale_ * z[std::min(static_cast<Eigen::Index>(i), unknowns_ - 1)];
+    const std::size_t unknown = std::min(i, sheet_->unknowns - 1);
+    // A map may be defined on one side of 0 only, and rounding must not carry a point across.
+    const double entry = z[static_cast<Eigen::Index>(unknown)];
+    values[i] = std::abs(entry) < 1e-14 ? 0 : scales_[unknown] * entry;
   }
   return values;
 }
 
 void Locus::load(Evaluator<double>& evaluator, const Place& z) const {
-  for (Eigen::Index i = 0; i < unknowns_; ++i)
-    evaluator.input(static_cast<std::size_t>(i)) = scale_ * z[i];
+  const std::vector<double> charted = state(z);
+  evaluator.set(std::span(charted).first(sheet_->unknowns));
   evaluator.set(point(z), sheet_->unknowns);
   evaluator.run();
 }
@@ -139,7 +136,7 @@ Locus::Rows Locus::residuals(const Place& z) {
   const bool exchange = condition_ == Condition::exchange;
   Rows rows(unknowns_ + 1 + (exchange ? unknowns_ * axes_ : 0));
   Eigen::Index row = 0;
-  for (std::size_t i = 0; i < sheet_->unknowns; ++i) rows[row++] = equations_[i] / scale_;
+  for (std::size_t i = 0; i < sheet_->unknowns; ++i) rows[row++] = equations_[i] / scales_[i];
   std::size_t slope = sheet_->unknowns + sheet_->order * sheet_->order;
   for (Eigen::Index axis = 0; exchange && axis < axes_; ++axis, slope += sheet_->unknowns) {
     // A parameter's derivative is in the range of J − I when Cramer's determinants all vanish.
@@ -157,12 +154,24 @@ Locus::Rows Locus::residuals(const Place& z) {
 
 Locus::Slopes Locus::bordered(const Place& z, const Place& last) {
   Slopes matrix;
+  // As λ nears 1, all that an ε map does crowds into a range of p as narrow as λ − 1.
+  const double crowding = sheet_->map.rule() ? std::min(1.0, 100 * (point(z)[0] - 1)) : 1;
   for (Eigen::Index column = 0; column < size(); ++column) {
-    const Place shift =
-        kDifference * std::max(1.0, std::abs(z[column])) * Place::Unit(size(), column);
-    const Rows difference = residuals(z + shift) - residuals(z - shift);
+    const bool crowded =
+        column >= unknowns_ &&
+        sheet_->window.parameter(static_cast<std::size_t>(column - unknowns_)) != 0;
+    const double step =
+        kDifference *
+        (crowded ? crowding : std::max(1.0, std::abs(z[column])) / std::sqrt(crowding));
+    const Place shift = step * Place::Unit(size(), column);
+    Rows difference = residuals(z + shift) - residuals(z - shift);
+    // At the edge of the map's domain only one side exists.
+    for (const double side : {1, -1}) {
+      if (!difference.allFinite())
+        difference = 2 * side * (residuals(z + side * shift) - residuals(z));
+    }
     if (column == 0) matrix.resize(difference.size() + 1, size());
-    matrix.col(column) << difference / (2 * shift[column]), last[column];
+    matrix.col(column) << difference / (2 * step), last[column];
   }
   return matrix;
 }
@@ -197,13 +206,13 @@ Place Locus::tangent(const Place& z, const Place& previous) {
 bool Locus::changes_stability(const Place& z) {
   const std::vector<double> parameters = point(z);
   const std::vector<double> charted = state(z);
-  if (sheet_->end == Sheet::End::none) {
+  if (sheet_->end == End::none) {
     // Further out than this, an ε map's equilibrium has merged with an end.
     constexpr double kFar = 23;
     if (sheet_->map.rule() &&
         (charted[0] > kFar || charted[0] < -kFar - 2 * std::log(parameters[0])))
       return false;
-    if (!has_least_period(cycle_of(sheet_->map, charted, parameters, sheet_->period), 1e-4))
+    if (!has_least_period(sheet_->map, cycle_of(sheet_->map, charted, parameters, sheet_->period)))
       return false;
   }
   if (condition_ == Condition::kink) return stability_differs_across(z);

@@ -6,19 +6,17 @@
 
 #include <stepdyn/boundary.hpp>
 
+#include "boundary/window.hpp"
 #include "expr/evaluator.hpp"
-#include "sweeps/grid.hpp"
 
 namespace stepdyn::detail {
 
 /// A family of fixed points over the window: the cycles of one period, or one end of an ε map.
 struct Sheet {
-  enum class End { none, zero, infinity };
+  Sheet(const Window& over, std::size_t cycle_length, End which = End::none);
 
-  Sheet(const Map& source, const Grid& window, std::size_t cycle_length, End which = End::none);
-
+  const Window& window;
   const Map& map;
-  const Grid& grid;
   std::size_t period;
   End end;
   /// The state's unknowns: none at an end, one for an ε map's equilibrium, else all.
@@ -32,7 +30,7 @@ struct Sheet {
   Program kinks;
 };
 
-/// The state's unknowns over `Locus::scale`, then each axis as a fraction of the window.
+/// The state's unknowns, each over its scale, then each axis as a fraction of the window.
 using Place = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMostDimensions + 2, 1>;
 
 class Locus {
@@ -41,7 +39,7 @@ class Locus {
   /// `exchange` adds that the residuals do not change with the parameters, to first order.
   enum class Condition { exchange, fold, flip, neimark_sacker, kink };
 
-  Locus(const Sheet& sheet, Condition condition, double scale, std::size_t kink = 0);
+  Locus(const Sheet& sheet, Condition condition, const State& scales, std::size_t kink = 0);
 
   [[nodiscard]] Crossing kind() const;
   [[nodiscard]] Eigen::Index size() const { return unknowns_ + axes_; }
@@ -77,10 +75,10 @@ class Locus {
 
   const Sheet* sheet_;
   Condition condition_;
-  double scale_;
+  State scales_;
   std::size_t kink_;
   Eigen::Index unknowns_, axes_;
-  std::vector<double> fixed_;
+
   Evaluator<double> equations_, kinks_;
 };
 

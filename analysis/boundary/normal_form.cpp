@@ -9,8 +9,8 @@ namespace stepdyn::detail {
 namespace {
 
 using Complex = std::complex<double>;
-using Vector = Eigen::VectorXcd;
-using Matrix = Eigen::MatrixXcd;
+using ComplexVector = Eigen::VectorXcd;
+using ComplexMatrix = Eigen::MatrixXcd;
 using Taylor = boost::math::differentiation::autodiff_fvar<double, 3>;
 
 /// The derivatives of a map at one point, as symmetric multilinear forms.
@@ -22,8 +22,8 @@ class Derivatives {
   }
 
   /// One, two or three complex arguments, by linearity in their real and imaginary parts.
-  Vector operator()(const std::vector<Vector>& arguments) {
-    Vector sum = Vector::Zero(n_);
+  ComplexVector operator()(const std::vector<ComplexVector>& arguments) {
+    ComplexVector sum = ComplexVector::Zero(n_);
     for (unsigned parts = 0; parts < 1U << arguments.size(); ++parts) {
       std::vector<Eigen::VectorXd> reals;
       Complex factor = 1;
@@ -69,14 +69,15 @@ class Derivatives {
   Evaluator<Taylor> step_;
 };
 
-Vector solve(const Matrix& matrix, const Vector& right) {
+ComplexVector solve(const ComplexMatrix& matrix, const ComplexVector& right) {
   return matrix.partialPivLu().solve(right);
 }
 
 /// A unit null vector of a matrix that is singular up to rounding, by inverse iteration.
-Vector null_vector(const Matrix& matrix) {
-  const Matrix nudged = matrix + 1e-11 * Matrix::Identity(matrix.rows(), matrix.cols());
-  Vector v(matrix.rows());
+ComplexVector null_vector(const ComplexMatrix& matrix) {
+  const ComplexMatrix nudged =
+      matrix + 1e-11 * ComplexMatrix::Identity(matrix.rows(), matrix.cols());
+  ComplexVector v(matrix.rows());
   for (Eigen::Index i = 0; i < v.size(); ++i) v[i] = std::cos(static_cast<double>(i * i));
   for (int i = 0; i < 3; ++i) v = solve(nudged, v).normalized();
   return v;
@@ -88,19 +89,19 @@ double normal_form_coefficient(const Program& step, const std::vector<double>& i
                                Complex multiplier) {
   const auto n = static_cast<Eigen::Index>(step.outputs().size());
   Derivatives d(step, inputs);
-  const Matrix identity = Matrix::Identity(n, n);
-  Matrix a(n, n);
+  const ComplexMatrix identity = ComplexMatrix::Identity(n, n);
+  ComplexMatrix a(n, n);
   for (Eigen::Index i = 0; i < n; ++i) a.col(i) = d({identity.col(i)});
 
-  const Vector q = null_vector(a - multiplier * identity);
-  const Vector p = null_vector((a - multiplier * identity).adjoint());
-  const auto along_q = [&](const Vector& v) { return p.dot(v) / p.dot(q); };
-  const Vector q_bar = q.conjugate();
-  const Vector mean_shift = solve(identity - a, d({q, q_bar}));
+  const ComplexVector q = null_vector(a - multiplier * identity);
+  const ComplexVector p = null_vector((a - multiplier * identity).adjoint());
+  const auto along_q = [&](const ComplexVector& v) { return p.dot(v) / p.dot(q); };
+  const ComplexVector q_bar = q.conjugate();
+  const ComplexVector mean_shift = solve(identity - a, d({q, q_bar}));
   if (multiplier.imag() == 0) {
     return along_q(d({q, q, q_bar}) / 6 + d({q, mean_shift}) / 2).real();
   }
-  const Vector overtone = solve(multiplier * multiplier * identity - a, d({q, q}));
+  const ComplexVector overtone = solve(multiplier * multiplier * identity - a, d({q, q}));
   const Complex c1 =
       along_q(d({q, q, q_bar}) + 2 * d({q, mean_shift}) + d({q_bar, overtone})) / 2.0;
   // In a conservative map the real part is zero, and what is computed is rounding.

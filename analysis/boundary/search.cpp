@@ -1,5 +1,5 @@
-// Finds the boundaries in a window: a scan for neighbouring nodes that differ in stability,
-// Newton's method from there, and then the tracing of each new curve.
+// Finds the boundaries in a window: Newton's method from each seed, and then the tracing of each
+// new curve.
 
 #include "boundary/search.hpp"
 
@@ -9,108 +9,46 @@
 #include "boundary/normal_form.hpp"
 #include "boundary/tracing.hpp"
 #include "maps/map_code.hpp"
-#include "numbers/special.hpp"
-#include "sweeps/jobs.hpp"
 
 namespace stepdyn {
 namespace detail {
 namespace {
 
 using Condition = Locus::Condition;
-using Node = std::vector<FixedPoint>;
 
 class Search {
  public:
-  Search(const Map& map, const std::vector<Axis>& axes, std::size_t period,
-         const Execution& execution)
-      : map_(map), grid_(map, axes), period_(period), nodes_(grid_.size()) {
-    const auto finder = make_finder(map, period, Finder::Effort::sweep);
-    sheets_.emplace_back(map, grid_, period);
+  Search(const Map& map, const std::vector<Axis>& axes, std::size_t period)
+      : map_(map), window_(map, axes), period_(period) {
+    sheets_.emplace_back(window_, period);
     if (map.rule() && period == 1) {
-      sheets_.emplace_back(map, grid_, 1, Sheet::End::zero);
-      sheets_.emplace_back(map, grid_, 1, Sheet::End::infinity);
+      sheets_.emplace_back(window_, 1, End::zero);
+      sheets_.emplace_back(window_, 1, End::infinity);
     }
-    for_each_index(grid_.blocks(), execution, [&](std::size_t block) {
-      Points points = grid_.block(block * kLanes, grid_.size());
-      FixedPoints found;
-      finder->find(points, found);
-      std::move(found.begin(), found.begin() + static_cast<std::ptrdiff_t>(points.count),
-                nodes_.begin() + static_cast<std::ptrdiff_t>(block * kLanes));
-    });
   }
 
-  std::vector<BoundaryCurve> run(bool with_coefficients) {
-    for (std::size_t axis = grid_.axes().size(); axis-- > 0;) {
-      for (std::size_t node = 0; node < grid_.size(); ++node) {
-        for (const FixedPoint& point : nodes_[node]) {
-          if (is_stable(point.spectrum.stability) && may_lose_stability(node, axis, point)) {
-            start_from(node, axis, point);
-          }
-        }
-      }
-    }
+  std::vector<BoundaryCurve> run(bool with_coefficients, const Execution& execution) {
+    for (const Seed& seed : find_seeds(window_, period_, execution)) start_from(seed);
     std::vector<BoundaryCurve> curves;
     for (auto& [locus, track] : found_) {
       BoundaryCurve& curve = curves.emplace_back(BoundaryCurve{locus.kind(), {}, track.closed});
-      for (const Place& z : track.places)
+      for (const Place& z : track.places) {
         curve.points.push_back(describe(locus, z, with_coefficients));
+      }
     }
     std::stable_sort(curves.begin(), curves.end(), [&](const auto& a, const auto& b) {
-      const bool by_kind = grid_.axes().size() == 2 && a.kind != b.kind;
+      const bool by_kind = window_.size() == 2 && a.kind != b.kind;
       return by_kind ? a.kind < b.kind : a.points[0].parameters < b.points[0].parameters;
     });
     return curves;
   }
 
  private:
-  [[nodiscard]] std::size_t sheet_of(const FixedPoint& point) const {
-    return sheets_.size() == 1 ? 0 : point.state[0] == 0 ? 1 : point.state[0] == kInfinity ? 2 : 0;
-  }
-
-  /// The same sheet's fixed point at another node that is most like `point`.
-  [[nodiscard]] const FixedPoint* counterpart(const FixedPoint& point, const Node& node) const {
-    const FixedPoint* best = nullptr;
-    double least = kInfinity;
-    for (const FixedPoint& other : node) {
-      if (sheet_of(other) != sheet_of(point)) continue;
-      if (sheet_of(point) != 0) return &other;
-      double distance = 0;
-      for (std::size_t i = 0; i < map_.dimension(); ++i) {
-        distance += std::abs(map_.rule() ? std::log(other.state[i] / point.state[i])
-                                         : other.state[i] - point.state[i]);
-      }
-      if (distance < least) std::tie(best, least) = std::pair(&other, distance);
-    }
-    return best;
-  }
-
-  [[nodiscard]] bool may_lose_stability(std::size_t node, std::size_t axis,
-                                        const FixedPoint& point) const {
-    const std::size_t stride = axis + 1 == grid_.axes().size() ? 1 : grid_.axes().back().count;
-    const std::size_t index = grid_.index(node, axis);
-    const auto stable_count = [&](std::size_t at) {
-      return std::count_if(nodes_[at].begin(), nodes_[at].end(),
-                           [](const FixedPoint& p) { return is_stable(p.spectrum.stability); });
-    };
-    // A ridge in the radius betrays an exchange of stability, or a sliver between two nodes.
-    int below_ridge = 0;
-    for (const bool forward : {false, true}) {
-      if (forward ? index + 1 == grid_.axes()[axis].count : index == 0) continue;
-      const std::size_t next = forward ? node + stride : node - stride;
-      const FixedPoint* const other = counterpart(point, nodes_[next]);
-      if (stable_count(next) < stable_count(node)) return true;
-      // Where an ε map's equilibrium runs into an end, that end's own sheet has the curve.
-      if (other == nullptr) return sheets_.size() == 1 || sheet_of(point) != 0;
-      if (!is_stable(other->spectrum.stability)) return true;
-      below_ridge +=
-          other->spectrum.radius <= point.spectrum.radius + (forward ? 1e-12 : -1e-9) ? 1 : 0;
-    }
-    return below_ridge == 2 && point.spectrum.radius > 0.8;
-  }
-
   /// The conditions to try, the one that the leading multiplier suggests first.
-  static std::vector<Locus> candidates(const Sheet& sheet, const FixedPoint& point, double scale) {
-    if (sheet.end != Sheet::End::none) return {Locus(sheet, Condition::fold, scale)};
+  static std::vector<Locus> candidates(const Sheet& sheet, const FixedPoint& point,
+                                       const State& scales) {
+    std::vector<Locus> loci;
+    if (sheet.end != End::none) return {Locus(sheet, Condition::fold, scales)};
     std::vector<Condition> conditions{Condition::exchange, Condition::fold, Condition::flip};
     const std::complex<double> leading = point.spectrum.values[0];
     if (leading.real() < 0) std::rotate(conditions.begin(), conditions.end() - 1, conditions.end());
@@ -118,40 +56,43 @@ class Search {
       conditions.insert(leading.imag() != 0 ? conditions.begin() : conditions.end(),
                         Condition::neimark_sacker);
     }
-    std::vector<Locus> loci;
-    for (const Condition condition : conditions) loci.emplace_back(sheet, condition, scale);
+    for (const Condition condition : conditions) loci.emplace_back(sheet, condition, scales);
+    // Where floor or mod wraps a variable round, a fixed point only seems to vanish.
+    const auto& code = sheet.kinks.code();
+    if (std::any_of(code.begin(), code.end(),
+                    [](const Instruction& i) { return i.op == Op::floor; }))
+      return loci;
     constexpr std::size_t kMostKinks = 64;
     for (std::size_t kink = 0; kink < std::min(kMostKinks, sheet.kinks.outputs().size()); ++kink) {
-      loci.emplace_back(sheet, Condition::kink, scale, kink);
+      loci.emplace_back(sheet, Condition::kink, scales, kink);
     }
     return loci;
   }
 
-  void start_from(std::size_t node, std::size_t axis, const FixedPoint& point) {
-    const Sheet& sheet = sheets_[sheet_of(point)];
-    const auto axes = static_cast<Eigen::Index>(grid_.axes().size());
+  void start_from(const Seed& seed) {
+    const Sheet& sheet = sheets_[static_cast<std::size_t>(end_of(map_, seed.point))];
+    const auto axes = static_cast<Eigen::Index>(window_.size());
     const auto unknowns = static_cast<Eigen::Index>(sheet.unknowns);
     const std::vector<double> state =
-        to_chart(map_, {point.state.begin(), point.state.begin() + unknowns});
-    double scale = map_.rule() ? 20 : 4;
-    for (const double value : state) scale = std::max(scale, 4 * std::abs(value));
-
+        to_chart(map_, {seed.point.state.begin(), seed.point.state.begin() + unknowns});
     Place z(unknowns + axes);
-    for (std::size_t i = 0; i < state.size(); ++i)
-      z[static_cast<Eigen::Index>(i)] = state[i] / scale;
-    Place held = Place::Zero(z.size());
-    for (std::size_t i = 0; i < grid_.axes().size(); ++i) {
-      const Eigen::Index at = unknowns + static_cast<Eigen::Index>(i);
-      z[at] = static_cast<double>(grid_.index(node, i)) /
-              static_cast<double>(grid_.axes()[i].count - 1);
-      held[at] = i == axis ? 0 : 1;
+    State scales{};
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      const Variable& variable = map_.variables()[i];
+      scales[i] =
+          std::max(map_.rule() ? 20 : (variable.hi - variable.lo) / 5, 4 * std::abs(state[i]));
+      z[static_cast<Eigen::Index>(i)] = state[i] / scales[i];
     }
-    const double reach = 2 / static_cast<double>(grid_.axes()[axis].count - 1);
-    for (Locus& locus : candidates(sheet, point, scale)) {
-      const std::optional<Place> seed = locus.correct(z, held, reach);
-      if (!seed || !in_window(locus, *seed) || !locus.changes_stability(*seed)) continue;
-      if (!is_known(locus.kind(), seed->tail(axes))) {
-        Track track = axes == 2 ? follow_curve(locus, *seed, held) : Track{{*seed}, false};
+    Place held = Place::Zero(z.size());
+    for (std::size_t i = 0; i < window_.size(); ++i) {
+      z[unknowns + static_cast<Eigen::Index>(i)] = seed.fractions[i];
+      held[unknowns + static_cast<Eigen::Index>(i)] = i == seed.axis ? 0 : 1;
+    }
+    for (Locus& locus : candidates(sheet, seed.point, scales)) {
+      const std::optional<Place> start = locus.correct(z, held, seed.reach);
+      if (!start || !in_window(locus, *start) || !locus.changes_stability(*start)) continue;
+      if (!is_known(locus.kind(), start->tail(axes))) {
+        Track track = axes == 2 ? follow_curve(locus, *start, held) : Track{{*start}, false};
         if (axes == 1 || track.places.size() > 1) found_.emplace_back(locus, std::move(track));
       }
       // Along one axis no other line of the scan will find a second boundary within reach.
@@ -178,18 +119,21 @@ class Search {
     const std::vector<double> parameters = locus.point(z);
     std::vector<double> state = locus.state(z);
     BoundaryPoint point;
-    for (std::size_t axis = 0; axis < grid_.axes().size(); ++axis) {
-      point.parameters.push_back(parameters[grid_.parameter(axis)]);
+    for (std::size_t axis = 0; axis < window_.size(); ++axis) {
+      point.parameters.push_back(parameters[window_.parameter(axis)]);
     }
     point.state = from_chart(map_, state);
-    if (!with_coefficients || locus.sheet().end != Sheet::End::none) return point;
+    if (!with_coefficients || locus.sheet().end != End::none) return point;
 
     for (const std::vector<double>& visited : cycle_of(map_, state, parameters, period_)) {
       point.kink = point.kink || on_kink(map_, visited, parameters, 1e-6);
     }
+    const auto values = locus.spectrum(z).values;
+    // With a further multiplier on the circle, one coefficient does not tell what happens.
+    const auto critical = std::count_if(values.begin(), values.end(),
+                                        [](const auto& mu) { return std::abs(mu) > 1 - 1e-5; });
     std::complex<double> multiplier = -1;
     if (locus.kind() == Crossing::neimark_sacker) {
-      const auto values = locus.spectrum(z).values;
       multiplier =
           *std::find_if(values.begin(), values.end(), [](const auto& mu) { return mu.imag() > 0; });
       point.angle = std::arg(multiplier);
@@ -199,7 +143,9 @@ class Search {
         if (gap < (q <= 2 ? 1e-3 : 1e-7)) point.resonance = q;
       }
     }
-    if ((point.angle || locus.kind() == Crossing::flip) && !point.kink && !point.resonance) {
+    const bool simple =
+        point.angle ? critical == 2 : locus.kind() == Crossing::flip && critical == 1;
+    if (simple && !point.kink && !point.resonance) {
       if (!repeated_) repeated_ = iterate(map_.code(), period_);
       state.insert(state.end(), parameters.begin(), parameters.end());
       const double coefficient = normal_form_coefficient(*repeated_, state, multiplier);
@@ -209,9 +155,8 @@ class Search {
   }
 
   const Map& map_;
-  Grid grid_;
+  Window window_;
   std::size_t period_;
-  std::vector<Node> nodes_;
   std::vector<Sheet> sheets_;
   std::vector<std::pair<Locus, Track>> found_;
   std::optional<Program> repeated_;
@@ -238,7 +183,7 @@ std::vector<BoundaryCurve> outline(Map map, const std::vector<Axis>& axes,
     if (axis.count == 1) map = map.with(axis.name, axis.lo);
   }
   if (ranges.empty()) return {};
-  return Search(map, rescanned(ranges, 49, 49), 1, execution).run(false);
+  return Search(map, rescanned(ranges, 49, 49), 1).run(false, execution);
 }
 
 }  // namespace detail
@@ -249,14 +194,14 @@ std::string_view name(Crossing crossing) {
 }
 
 std::optional<bool> is_soft(Crossing kind, const BoundaryPoint& point) {
-  // A linear map has a coefficient of zero, up to rounding, and is neither.
-  if (!point.coefficient || std::abs(*point.coefficient) < 1e-12) return {};
+  // A linear or conservative map has a coefficient of zero, and is neither.
+  if (point.coefficient.value_or(0) == 0) return {};
   return (*point.coefficient > 0) == (kind == Crossing::flip);
 }
 
 std::vector<BoundaryCurve> boundary(const Map& map, const std::vector<Axis>& axes,
                                     std::size_t period, const Execution& execution) {
-  return detail::Search(map, detail::rescanned(axes, 65, 257), period, execution).run(true);
+  return detail::Search(map, detail::rescanned(axes, 65, 257), period).run(true, execution);
 }
 
 }  // namespace stepdyn

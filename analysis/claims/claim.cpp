@@ -17,7 +17,7 @@ std::string_view name(Verdict verdict) {
 std::vector<Claim> select_claims(const std::vector<std::string>& ids) {
   std::vector<Claim> all;
   std::vector<std::string> known;
-  for (const auto list : {step_claims, left_claims, right_claims, own_claims}) {
+  for (const auto list : {step_claims, left_claims, remark_3_claims, right_claims, own_claims}) {
     for (const Claim& claim : list()) {
       all.push_back(claim);
       known.push_back(claim.id);

@@ -63,6 +63,7 @@ struct Claim {
 /// Each list is in a file of its own, and a new claim is one more entry there.
 std::vector<Claim> step_claims();
 std::vector<Claim> left_claims();
+std::vector<Claim> remark_3_claims();
 std::vector<Claim> right_claims();
 std::vector<Claim> own_claims();
 

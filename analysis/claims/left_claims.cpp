@@ -1,13 +1,15 @@
-// Claims about LEFT: the paper's section 3.1.
+// Claims about LEFT: the paper's section 3.1, up to Remark 3.
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "claims/left_trials.hpp"
 #include "claims/paper.hpp"
 #include "claims/survey.hpp"
 #include "claims/theorems.hpp"
 #include "numbers/special.hpp"
+#include "paper/experiments.hpp"
 
 namespace stepdyn::detail {
 namespace {
@@ -26,18 +28,6 @@ Region above_fold() {
 Region below_fold() {
   const auto& x = variables();
   return {"left", between(1 + 2 * x.b, 1, x.a), between(1, 2, x.b), FreeVariables::kA};
-}
-
-/// Exactly: the trial's (λ, p) has a stable positive equilibrium.
-bool has_stable_equilibrium(const Trial& trial) {
-  const auto q = paper::q<Fraction>(trial.lambda, *trial.p);
-  return Proof({"left", trial.lambda, *trial.p}).positive(q).positive(1 - q).holds();
-}
-
-Trial readable_trial(Random& random, double lowest_p, double lowest_lambda, double highest_lambda,
-                     std::int64_t steps) {
-  const double p = rounded(random.uniform(lowest_p, 1.9));
-  return {"left", p, rounded(random.log_uniform(lowest_lambda, highest_lambda)), 2, steps, nullptr};
 }
 
 Finding lemma_1(std::uint64_t seed) {
@@ -210,91 +200,30 @@ Finding left_eventually_monotone(std::uint64_t seed) {
     return -Trace(trial).largest_rise(static_cast<std::size_t>(3 * trial.steps / 4)).first;
   };
   survey.decisive = [](const Trial&) { return false; };
-  return survey.run(seed);
-}
-
-Finding remark_3_limit(std::uint64_t /*seed*/) {
-  // Each gap is an explicit multiple of 1/λ or less.
-  const auto [rule, lambda, p, closed] = above_fold();
-  return Proof(above_fold())
-      .equal(paper::left_equilibrium(lambda, p) - p / (2 - p),
-             4 * (p - 1) / ((2 - p) * (lambda * (2 - p) - p)))
-      .equal(paper::q(lambda, p) - 2 * (2 - p),
-             -8 * (p - 1) * (p - 1) * lambda / (p * (lambda - 1) * (lambda - 1)))
-      .finding();
-}
-
-Finding remark_3_rate(std::uint64_t seed) {
-  const auto larger = [](const Trial& trial) { return trial.with_p(rounded(*trial.p + 0.05)); };
-  return Survey{
-      .samples = 100,
-      .scope =
-          "2-D, λ from 100 to 200; margin: the rise of log(rate) when p grows by 0.05, less 1e-12",
-      .draw = [](Random& random,
-                 std::size_t) { return readable_trial(random, 1.1, 100, 200, 2000); },
-      .margin =
-          [=](const Trial& trial) {
-            // Below the band the orbits oscillate, and a fitted rate is too rough to compare.
-            return has_stable_equilibrium(trial)
-                       ? Trace(larger(trial)).log_rate() - Trace(trial).log_rate() - 1e-12
-                       : kInfinity;
-          },
-      .decisive =
-          [=](const Trial& trial) {
-            return has_stable_equilibrium(trial) && has_stable_equilibrium(larger(trial));
-          },
-      .explain =
-          [=](const Trial& trial, Finding& finding) {
-            Trial fast = trial.with_p(1.2);
-            fast.digits = 0;
-            finding.note = fmt::format(
-                "p = {} and p = {} both have a stable ε*, so both converge at exactly (λ−1)/(λ+1) "
-                "= {:.6f}: see "
-                "stable-is-slow. Read as a trend from below 1.5 it is right: p = 1.2 gives {:.6f}.",
-                *trial.p, *larger(trial).p, std::exp(Trace(trial).log_rate()),
-                std::exp(Trace(fast).log_rate()));
-            finding.exhibit = {"‖g‖", true, {}};
-            for (const Trial& shown : {fast, trial, larger(trial)}) {
-              finding.exhibit->series.push_back(
-                  Trace(shown).norms(fmt::format("p = {}", *shown.p), 400));
-            }
-          },
-  }
-      .run(seed);
-}
-
-Finding remark_3_bb1(std::uint64_t seed) {
-  const auto predicted = [](const Trial& trial) { return (trial.lambda - 1) / (trial.lambda + 1); };
-  return Survey{
-      .samples = 100,
-      .scope = "2-D; margin: log(rate) − 2·log ξ",
-      .draw =
-          [](Random& random, std::size_t) {
-            return Trial("bb1", {}, rounded(random.log_uniform(100, 1000)), 2, 10, &random);
-          },
-      .margin =
-          [=](const Trial& trial) {
-            return Trace(trial).log_rate() - 2 * std::log(predicted(trial));
-          },
-      .explain =
-          [=](const Trial& trial, Finding& finding) {
-            const Exhibit::Series norms = Trace(trial).norms("BB1");
-            finding.note =
-                "BB1's ε* = 1 has q = 2, so orbits leave it, and in 2-D the norm falls faster than "
-                "any "
-                "fixed rate. The sentence is right for a run started exactly at ε = 1.";
-            finding.exhibit = {
-                "‖g‖",
-                true,
-                {norms},
-                {{"rate ξ at ε = 1",
-                  geometric_series(norms.values[0], predicted(trial), norms.values.size())}}};
-          },
-  }
-      .run(seed);
+  Finding finding = survey.run(seed);
+  std::int64_t last_rise = 0;
+  const Solution edge =
+      solve(small_problem(), Rule::named("left").with("p", 1.5), {.max_iterations = 1000000},
+            [&](const Iterate& row) { last_rise = row.rose ? row.k - 1 : last_rise; });
+  finding.note = fmt::format(
+      "The transient can outlast a whole run. On the paper's own problem with p = 1.5, "
+      "the norm still rises at step {} of {}.",
+      last_rise, edge.iterations);
+  return finding;
 }
 
 }  // namespace
+
+bool has_stable_equilibrium(const Trial& trial) {
+  const auto q = paper::q<Fraction>(trial.lambda, *trial.p);
+  return Proof({"left", trial.lambda, *trial.p}).positive(q).positive(1 - q).holds();
+}
+
+Trial readable_trial(Random& random, double lowest_p, double lowest_lambda, double highest_lambda,
+                     std::int64_t steps) {
+  const double p = rounded(random.uniform(lowest_p, 1.9));
+  return {"left", p, rounded(random.log_uniform(lowest_lambda, highest_lambda)), 2, steps, nullptr};
+}
 
 Finding prove_left_equilibria(const ClosedForm& q) {
   const auto& x = variables();
@@ -353,15 +282,6 @@ std::vector<Claim> left_claims() {
       {"left-eventually-monotone", "abstract and conclusions",
        "For 1.5 ≤ p < 2, LEFT's norm falls at every step after a transient (our lenient reading).",
        left_eventually_monotone},
-      {"remark-3-limit", "Remark 3", "As λ grows, LEFT's ε* tends to p/(2−p) and q to 2(2−p).",
-       remark_3_limit},
-      {"remark-3-rate", "Remark 3",
-       "For large λ, LEFT converges more slowly as p grows (our strict reading: for every "
-       "increase).",
-       remark_3_rate},
-      {"remark-3-bb1", "Remark 3",
-       "BB1's rate is about ξ at ε* = 1 (our reading: log(rate) is within a factor 2 of log ξ).",
-       remark_3_bb1},
   };
 }
 

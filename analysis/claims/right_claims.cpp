@@ -128,7 +128,9 @@ Finding right_never_monotone(std::uint64_t seed) {
             finding.note =
                 "Here ε = 0 attracts every start and the norm falls at every step, as the paper's "
                 "own "
-                "section 3.2 allows. Read for λ > 2 + √3, the claim is right-threshold.";
+                "section 3.2 allows. Read as about the equilibrium, it is right for λ > 2 + √3: "
+                "see "
+                "right-threshold. The norm can stay monotone somewhat beyond that.";
             finding.exhibit = {"‖g‖", true, {Trace(trial).norms("RIGHT")}};
           },
   }
@@ -210,6 +212,9 @@ std::vector<Claim> right_claims() {
        "RIGHT \"consistently leads to instability\" (our strict reading: its norm is monotone for "
        "no λ).",
        right_never_monotone},
+      {"remark-5-bb2", "Remark 5 and section 4",
+       "In 2-D, RIGHT with p > 1 converges more slowly than BB2.",
+       [](std::uint64_t seed) { return slower_than_at_one("right").run(seed); }},
       {"remark-5-rate", "Remark 5",
        "RIGHT's rate is about 1 − 1/(pλ) (our reading: the norm's, with its logarithm within a "
        "factor 2).",

@@ -41,6 +41,13 @@ Problem trial_problem(double lambda, std::size_t n, Random* random) {
   return problem;
 }
 
+/// The tolerance at which the trial's own command converges, as near its end as doubles allow.
+double reached_tolerance(const Trial& trial) {
+  const std::vector<double> logs = Trace(trial).log_norm;
+  const double least = std::exp(*std::min_element(logs.begin(), logs.end()) - logs.front());
+  return logs.back() < logs.front() ? std::max(1.01 * least, 1e-13) : 0;
+}
+
 }  // namespace
 
 Trial::Trial(const std::string& rule_name, std::optional<double> p_value, double condition,
@@ -118,9 +125,13 @@ Finding Survey::run(std::uint64_t seed) const {
     finding.method =
         fmt::format("a counterexample at sample {} of a seeded search, confirmed with {} digits{}",
                     index + 1, kConfirmingDigits, decisive ? " and shown to last" : "");
-    finding.witness = {trial.rule.name(), trial.lambda,
-                       trial.p,           trial.problem.a.size(),
-                       trial.problem.x0,  solve_command(trial.problem, trial.rule, trial.steps)};
+    finding.witness = {
+        trial.rule.name(),
+        trial.lambda,
+        trial.p,
+        trial.problem.a.size(),
+        trial.problem.x0,
+        solve_command(trial.problem, trial.rule, trial.steps, reached_tolerance(trial))};
     if (explain) explain(trial, finding);
     return finding;
   }
@@ -153,6 +164,23 @@ Survey linear_convergence(const std::string& rule, double highest_p) {
             return trace.log_norm.back() - trace.log_norm.front() >
                    std::log(SolveOptions().divergence);
           },
+  };
+}
+
+Survey slower_than_at_one(const std::string& rule) {
+  return {
+      .samples = 500,
+      .scope = "2-D, λ up to 10⁴; margin: the fitted rate less that at p = 1",
+      .draw =
+          [=](Random& random, std::size_t) {
+            const double lambda = any_lambda(random, 1e4);
+            return Trial(rule, pressing(random, 1, 2, 1e-4), lambda, 2, 500, &random);
+          },
+      .margin =
+          [](const Trial& trial) {
+            return std::exp(Trace(trial).log_rate()) - std::exp(Trace(trial.with_p(1)).log_rate());
+          },
+      .decisive = [](const Trial&) { return false; },
   };
 }
 

@@ -60,6 +60,9 @@ struct Survey {
 /// r < 1 is fitted to each trace.
 Survey linear_convergence(const std::string& rule, double highest_p);
 
+/// In 2-D, `rule` has a larger rate for 1 < p < 2 than for p = 1.
+Survey slower_than_at_one(const std::string& rule);
+
 /// In (lo, hi), within a hundredth of an edge half of the time, and as near as `closest` of the
 /// width.
 double pressing(Random& random, double lo, double hi, double closest = 1e-6);

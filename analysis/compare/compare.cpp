@@ -62,6 +62,8 @@ Comparison compare(const std::vector<Contender>& contenders, std::vector<Instanc
     if (std::count(result.labels.begin(), result.labels.end(), contender.label) > 0) {
       throw InputError(quote(contender.label) + " is listed twice");
     }
+    if (!contender.rule && options.digits != 0)
+      throw InputError("cg runs in doubles only, so it cannot be compared with --digits");
     if (contender.rule) parameter_values(contender.rule->parameters());
     result.labels.push_back(contender.label);
   }

@@ -12,9 +12,14 @@ std::vector<double> VectorRecipe::make(std::size_t n, Random random) const {
   return values.size() == 1 ? std::vector<double>(n, values[0]) : values;
 }
 
-Vectors Vectors::of_paper(std::string_view family) {
-  if (family == "two-point") return {{{1}}, VectorRecipe::uniform(-10, 10)};
-  if (family.size() == 2 && family[0] == 'p') {
+bool has_random_spectrum(const Source& source) {
+  return !source.matrix && source.family.starts_with('p');
+}
+
+Vectors Vectors::of_paper(const Source& source) {
+  if (!source.matrix && source.family == "two-point")
+    return {{{1}}, VectorRecipe::uniform(-10, 10)};
+  if (has_random_spectrum(source)) {
     return {VectorRecipe::uniform(-5, 5), VectorRecipe::uniform(-10, 10)};
   }
   return {{{0}}, VectorRecipe::uniform(-1, 1)};
@@ -48,7 +53,7 @@ std::vector<Instance> paper_instances(std::string_view family, std::size_t n, do
   if (source.family == "two-point") source.kappa.reset();
   std::vector<Instance> instances;
   for (std::size_t run = 1; run <= runs; ++run) {
-    instances.push_back(make_instance(source, detail::Vectors::of_paper(source.family), run, seed));
+    instances.push_back(make_instance(source, detail::Vectors::of_paper(source), run, seed));
   }
   return instances;
 }

@@ -15,6 +15,17 @@ struct VectorRecipe {
   [[nodiscard]] std::vector<double> make(std::size_t n, Random random) const;
 };
 
+/// A test family at one size and condition number, or one given matrix.
+struct Source {
+  std::string family;
+  std::size_t n = 0;
+  std::optional<double> kappa;
+  std::optional<Operator> matrix;
+};
+
+/// The seven distributions have.
+bool has_random_spectrum(const Source& source);
+
 /// How to fill a Problem's vectors.
 struct Vectors {
   VectorRecipe x0{{0}};
@@ -23,15 +34,7 @@ struct Vectors {
   bool is_rhs = false;
 
   /// The paper's choice for a family, and for any other matrix that of the geometric family.
-  static Vectors of_paper(std::string_view family);
-};
-
-/// A test family at one size and condition number, or one given matrix.
-struct Source {
-  std::string family;
-  std::size_t n = 0;
-  std::optional<double> kappa;
-  std::optional<Operator> matrix;
+  static Vectors of_paper(const Source& source);
 };
 
 /// One run's problem depends on its own source and seed alone, not on what else is compared.

@@ -86,11 +86,11 @@ CheckedCell check_cell(const Map& map, const Rule& rule, const std::vector<doubl
   const Prediction prediction = predict(map, point, found, options);
   const Rule bound = rule_at(map, rule, point);
   bool contradicted = false;
-  cell.monotone = true;
+
   for (std::size_t start = 0; start < options.starts; ++start) {
     const TraceReading trace =
         read_trace(checked_problem(point[0], options, index, start), bound, options.steps);
-    cell.monotone = cell.monotone && trace.monotone;
+    if (trace.monotone) cell.monotone = cell.monotone.value_or(true) && *trace.monotone;
     const bool contradicts = !bears_out(trace, prediction);
     if (start == 0 || (contradicts && !contradicted)) {
       cell.start = start;
@@ -143,7 +143,8 @@ CrosscheckTally tally(const std::vector<CheckedCell>& cells) {
   for (const CheckedCell& cell : cells) {
     const std::size_t row = is_stable(cell.stability) ? 1 : 0;
     ++counts.verdicts.at(static_cast<std::size_t>(cell.verdict));
-    ++counts.stable_by_monotone.at(row).at(cell.monotone ? 1 : 0);
+    ++(cell.monotone ? counts.stable_by_monotone.at(row).at(*cell.monotone ? 1 : 0)
+                     : counts.terminated);
     ++counts.stable_by_settled.at(row).at(has_limit(cell.observed) ? 1 : 0);
   }
   return counts;

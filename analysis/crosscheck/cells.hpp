@@ -23,6 +23,8 @@ struct CrosscheckTally {
   std::array<std::size_t, 3> verdicts{};
   /// By whether the equilibrium is stable, then whether the norm is eventually monotone.
   std::array<std::array<std::size_t, 2>, 2> stable_by_monotone{};
+  /// The cells left out of that table, because every trace ends at a zero gradient.
+  std::size_t terminated = 0;
   /// By whether the equilibrium is stable, then whether ε has a limit in the trace.
   std::array<std::array<std::size_t, 2>, 2> stable_by_settled{};
 };

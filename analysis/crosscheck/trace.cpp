@@ -26,8 +26,7 @@ class Watcher {
       // be swamped by the swings at its two ends.
       const double log_norm = row.log_gradient_norm();
       if (spread_ == 0) origin_ = log_norm;
-      const double k = static_cast<double>(steps_ / 2) / 2 -
-                       static_cast<double>(left);  // NOLINT(bugprone-integer-division)
+      const double k = std::floor(static_cast<double>(steps_) / 2) / 2 - static_cast<double>(left);
       moment_ += k * (log_norm - origin_);
       spread_ += k * k;
       if (left == steps_ / 10) at_window_ = log_norm;
@@ -37,6 +36,7 @@ class Watcher {
     if (left < steps_ / 10) {
       lowest_ = std::min(lowest_, row.epsilon);
       highest_ = std::max(highest_, row.epsilon);
+      alphas_ = {std::min(alphas_.first, row.alpha), std::max(alphas_.second, row.alpha)};
       always_up_ = always_up_ && row.epsilon >= last_;
       always_down_ = always_down_ && row.epsilon <= last_;
     }
@@ -49,13 +49,15 @@ class Watcher {
     const double steady_rate =
         std::exp((at_end_ - at_window_) / std::floor(static_cast<double>(steps_) / 10));
     // All that is left of the gradient is the rounding of a step that should have killed it.
-    if (steady_rate < 1e-10) return {Observed::terminates, kMissing, 0, true};
+    if (steady_rate < 1e-10) return {Observed::terminates, kMissing, 0, {}};
+    // With more than two components, one of ε's can die away while the others go on oscillating.
+    const bool steady = alphas_.second - alphas_.first < kSettled * std::abs(alphas_.first);
     if (highest_ - lowest_ < kSettled * lowest_ && lowest_ < kInfinity) {
       return {Observed::settles, last_, steady_rate, monotone_};
     }
-    if (always_up_ && last_ > kFar)
+    if (steady && always_up_ && last_ > kFar)
       return {Observed::tends_to_infinity, kInfinity, steady_rate, monotone_};
-    if (always_down_ && last_ < 1 / kFar)
+    if (steady && always_down_ && last_ < 1 / kFar)
       return {Observed::tends_to_zero, 0, steady_rate, monotone_};
     return {Observed::unsettled, kMissing, std::exp(moment_ / spread_), monotone_};
   }
@@ -64,6 +66,7 @@ class Watcher {
   std::int64_t steps_;
   double origin_ = 0, moment_ = 0, spread_ = 0, at_window_ = 0, at_end_ = 0;
   double last_ = kMissing, lowest_ = kInfinity, highest_ = 0;
+  std::pair<double, double> alphas_{kInfinity, -kInfinity};
   bool monotone_ = true, always_up_ = true, always_down_ = true;
 };
 
@@ -73,7 +76,7 @@ TraceReading read_trace(const Problem& problem, const Rule& rule, std::int64_t s
   Watcher watcher(steps);
   const Run run = trace_run(steps, [&](const Iterate& row) { watcher.see(row); });
   const Status status = run_solver(problem, rule, run).solution.status;
-  if (status == Status::converged) return {Observed::terminates, kMissing, 0, true};
+  if (status == Status::converged) return {Observed::terminates, kMissing, 0, {}};
   if (status != Status::max_iterations) return {Observed::unsettled, kMissing, kMissing, false};
   return watcher.reading();
 }
@@ -90,7 +93,8 @@ Problem checked_problem(double lambda, const CrosscheckOptions& options, std::si
   return problem;
 }
 
-std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t steps) {
+std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t steps,
+                          double tolerance) {
   const std::size_t n = problem.a.size();
   const auto eigenvalues = std::span(problem.a.data().diagonal).first(n);
   const Operator geometric = test_matrix("geometric", n, eigenvalues[0]);
@@ -100,9 +104,9 @@ std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t
       : n == 2 ? fmt::format("--lambda {}", eigenvalues[0])
                : fmt::format("--problem geometric --n {} --kappa {}", n, eigenvalues[0]);
   const bool uniform = std::equal(problem.x0.begin() + 1, problem.x0.end(), problem.x0.begin());
-  return fmt::format("stepdyn solve {} {} --x0={} --xstar 0 --tol 0 --max-iter {}",
-                     rule_flags(rule), matrix,
-                     fmt::join(std::span(problem.x0).first(uniform ? 1 : n), ","), steps);
+  return fmt::format(
+      "stepdyn solve {} {} --x0={} --xstar 0 --tol {:.3g} --max-iter {}", rule_flags(rule), matrix,
+      fmt::join(std::span(problem.x0).first(uniform ? 1 : n), ","), tolerance, steps);
 }
 
 }  // namespace stepdyn::detail

@@ -10,7 +10,7 @@ struct TraceReading {
   Observed observed = Observed::unsettled;
   double epsilon = 0;
   double rate = 0;
-  bool monotone = false;
+  std::optional<bool> monotone;
 };
 
 /// Runs the solver for `steps` steps and reads its trace.
@@ -22,6 +22,7 @@ Problem checked_problem(double lambda, const CrosscheckOptions& options, std::si
                         std::size_t start);
 
 /// The `solve` command for a diagonal problem with minimiser 0.
-std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t steps);
+std::string solve_command(const Problem& problem, const Rule& rule, std::int64_t steps,
+                          double tolerance = 0);
 
 }  // namespace stepdyn::detail

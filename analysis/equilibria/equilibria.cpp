@@ -28,12 +28,22 @@ std::vector<std::vector<double>> cycle_of(const Map& map, std::vector<double> st
   return cycle;
 }
 
-bool has_least_period(const std::vector<std::vector<double>>& cycle, double tolerance) {
-  return std::none_of(cycle.begin() + 1, cycle.end(), [&](const std::vector<double>& state) {
-    return std::equal(state.begin(), state.end(), cycle.front().begin(), [&](double a, double b) {
-      return std::abs(a - b) <= tolerance * (1 + std::abs(a));
-    });
-  });
+double smallest_scale(const Map& map, std::size_t variable) {
+  return map.rule() ? 1 : 1e-3 * (map.variables()[variable].hi - map.variables()[variable].lo);
+}
+
+bool coincide(const Map& map, const std::vector<double>& a, const std::vector<double>& b,
+              double tolerance) {
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (std::abs(a[i] - b[i]) > tolerance * (smallest_scale(map, i) + std::abs(a[i]))) return false;
+  }
+  return true;
+}
+
+bool has_least_period(const Map& map, const std::vector<std::vector<double>>& cycle) {
+  // Where a cycle branches off a shorter one the root is triple, and has a third of the digits.
+  return std::none_of(cycle.begin() + 1, cycle.end(),
+                      [&](const auto& state) { return coincide(map, state, cycle[0], 1e-4); });
 }
 
 bool on_kink(const Map& map, std::vector<double> state, const std::vector<double>& point,

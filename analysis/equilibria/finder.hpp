@@ -55,7 +55,12 @@ std::unique_ptr<Finder> make_newton_search(const Map& map, std::size_t period,
 std::vector<std::vector<double>> cycle_of(const Map& map, std::vector<double> state,
                                           const std::vector<double>& point, std::size_t period);
 /// Whether a cycle from cycle_of() does not come round sooner.
-bool has_least_period(const std::vector<std::vector<double>>& cycle, double tolerance);
+bool has_least_period(const Map& map, const std::vector<std::vector<double>>& cycle);
+/// Differences in a variable of the chart count relative to its size plus this.
+double smallest_scale(const Map& map, std::size_t variable);
+/// Whether two states in the chart are within `tolerance` of each other in every variable.
+bool coincide(const Map& map, const std::vector<double>& a, const std::vector<double>& b,
+              double tolerance);
 /// Whether a state in the chart is within `tolerance` of a kink of the step.
 bool on_kink(const Map& map, std::vector<double> state, const std::vector<double>& point,
              double tolerance = 1e-9);

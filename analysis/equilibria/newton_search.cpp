@@ -43,7 +43,7 @@ class NewtonSearch final : public Finder {
     const Program repeated = iterate(map.code(), period);
     jacobian_ =
         trace(repeated.inputs(), [&](const Exprs& in) { return repeated.jacobian(in, n_); });
-    for (const Variable& v : map.variables()) width_ = std::max(width_, v.hi - v.lo);
+
     newton_ = {trace(repeated.inputs(), [&](const Exprs& in) { return newton(repeated, in); }), n_};
     step_ = {map.code().step, n_};
 
@@ -100,25 +100,28 @@ class NewtonSearch final : public Finder {
     const Exprs image = repeated(in);
     const Exprs matrix = jacobian_(in);
     std::vector<Exprs> rows(n_);
-    Expr residual = 0;
 
     for (std::size_t i = 0; i < n_; ++i) {
       for (std::size_t j = 0; j < n_; ++j) rows[i].push_back(matrix[i * n_ + j] - (i == j ? 1 : 0));
       rows[i].push_back(in[i] - image[i]);
-      residual = residual + abs(rows[i].back());
     }
     Exprs next = solve_symbolically(rows);
-    const Expr length = sum_of_magnitudes(next);
-    const Expr size = sum_of_magnitudes(std::span(in).first(n_));
-    const Expr longest = 0.2 * width_ + 0.5 * size;
-    const Expr damping = select(length > longest, longest / length, 1);
-    for (std::size_t i = 0; i < n_; ++i) next[i] = in[i] + damping * next[i];
-    const Expr scale = size + smallest_scale();
-    return concatenate(next, Exprs{length / scale, residual / scale});
+    Expr length = 0;
+    Expr residual = 0;
+    Expr boldness = 1;
+    for (std::size_t i = 0; i < n_; ++i) {
+      const Variable& v = map_.variables()[i];
+      const Expr inverse_scale = 1 / (abs(in[i]) + smallest_scale(map_, i));
+      length = length + abs(next[i]) * inverse_scale;
+      residual = residual + abs(rows[i].back()) * inverse_scale;
+      boldness = max(boldness, abs(next[i]) / (0.2 * (v.hi - v.lo) + 0.5 * abs(in[i])));
+    }
+    // On a curve of fixed points the step is rounding over rounding, and must not be taken.
+    const Expr moving = (residual > 1e-11) + (length < 1e-4);
+    for (std::size_t i = 0; i < n_; ++i)
+      next[i] = select(moving, in[i] + next[i] / boldness, in[i]);
+    return concatenate(next, Exprs{select(moving, length, 0), residual});
   }
-
-  /// Differences count relative to the state, or to this where the state is smaller.
-  [[nodiscard]] double smallest_scale() const { return map_.rule() ? 1 : 1e-3 * width_; }
 
   /// Leaves one block of starts in the inputs of `step`.
   void place_starts(std::size_t block, const std::vector<double>& point, Block& step) const {
@@ -134,6 +137,8 @@ class NewtonSearch final : public Finder {
         step.input(i)[lane] = centre + shrink * (lo + (hi - lo) * starts_[block][i][lane] - centre);
       }
       step.input(i)[0] = map_.rule() ? std::log(v.start) : v.start;
+      // Newton's method cannot reach the origin of a map that is defined on one side of it only.
+      step.input(i)[1] = centre;
     }
     // Cycles lie on or near an attractor, so every other block is first carried towards one.
     if (block % 2 == 1) {
@@ -154,26 +159,23 @@ class NewtonSearch final : public Finder {
                std::vector<std::vector<double>>& seen, std::vector<FixedPoint>& found) const {
     // At a double root Newton's method gets only half the digits.
     constexpr double kHalfTheDigits = 1e-6;
+    const auto is_degenerate = [](const FixedPoint& fixed) {
+      return std::any_of(fixed.spectrum.values.begin(), fixed.spectrum.values.end(),
+                         [](const auto& mu) { return std::abs(mu - 1.0) < kHalfTheDigits; });
+    };
     std::vector<double> state(n_);
     const auto is_state = [&](const std::vector<double>& other) {
-      double distance = 0;
-      double scale = smallest_scale();
-      for (std::size_t i = 0; i < n_; ++i) {
-        distance += std::abs(state[i] - other[i]);
-        scale += std::abs(state[i]);
-      }
-      return distance <= kHalfTheDigits * scale;
+      return coincide(map_, state, other, kHalfTheDigits);
     };
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (!(newton.output(n_)[lane] < 1e-7 && newton.output(n_ + 1)[lane] < 1e-9)) continue;
       for (std::size_t i = 0; i < n_; ++i) {
         const double value = newton.input(i)[lane];
-        state[i] = std::abs(value) < 1e-18 * smallest_scale() ? 0 : value;
+        state[i] = std::abs(value) < 1e-18 * smallest_scale(map_, i) ? 0 : value;
       }
       if (std::any_of(seen.begin(), seen.end(), is_state)) continue;
       const auto cycle = cycle_of(map_, state, point, period_);
-      seen.insert(seen.end(), cycle.begin(), cycle.end());
-      if (!has_least_period(cycle, 1e-4 * smallest_scale() + kHalfTheDigits)) continue;
+      if (!has_least_period(map_, cycle)) continue;
 
       const std::vector<double>& first = *std::min_element(cycle.begin(), cycle.end());
       jacobian.set(first);
@@ -184,6 +186,10 @@ class NewtonSearch final : public Finder {
       if (std::abs(fixed.spectrum.values[0] - 1.0) < kHalfTheDigits) {
         fixed.spectrum.stability = Stability::marginal;
       }
+      if (is_degenerate(fixed) &&
+          std::count_if(found.begin(), found.end(), is_degenerate) == kMostDegenerate)
+        continue;
+      seen.insert(seen.end(), cycle.begin(), cycle.end());
       std::copy_n(from_chart(map_, first).begin(), n_, fixed.state.begin());
       if (fixed.spectrum.stability != Stability::none) found.push_back(fixed);
     }
@@ -193,7 +199,7 @@ class NewtonSearch final : public Finder {
   std::size_t n_;
   std::size_t period_;
   const Kernels& kernels_;
-  double width_ = 0;
+
   Program jacobian_;
   BlockCode newton_;
   BlockCode step_;

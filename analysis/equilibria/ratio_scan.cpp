@@ -6,6 +6,7 @@
 #include "equilibria/finder.hpp"
 #include "expr/evaluator.hpp"
 #include "maps/map_code.hpp"
+#include "numbers/offset.hpp"
 #include "numbers/special.hpp"
 
 namespace stepdyn::detail {
@@ -179,7 +180,9 @@ class RatioScan final : public Finder {
     if (epsilon == 0 || epsilon == kInfinity) {
       const double vanishing = epsilon == 0 ? lambda : 1;
       const double remaining = epsilon == 0 ? 1 : lambda;
-      if (std::abs(alpha - remaining) <= kSameAlpha * remaining) return false;
+      const double gap = std::abs(alpha / remaining - 1);
+      if (gap <= kSameAlpha || (gap < 1e-6 && is_singular(slopes, epsilon == 0, remaining)))
+        return false;
       const bool killed = std::abs(alpha - vanishing) <= 2 * kRounding * vanishing;
       const double u = killed ? 0 : (alpha - vanishing) / (alpha - remaining);
       matrix.back() = u * u;
@@ -189,7 +192,19 @@ class RatioScan final : public Finder {
       matrix[(n - 1) * n + i] = 0 - 8 * epsilon * slopes[1 + i] / (lambda - 1);
     }
     matrix.back() += 1;
-    return std::abs(alpha - (lambda + 1) / 2) <= 1e-9 * (lambda - 1) + kSameAlpha * lambda;
+    return std::abs(alpha - (lambda + 1) / 2) <= 1e-6 * (lambda - 1) + kSameAlpha * lambda;
+  }
+
+  /// Whether α at an end is the eigenvalue, once the rounding of a formula such as √(1 − cos²θ) is
+  /// taken out. `slopes` holds the parameters.
+  bool is_singular(Evaluator<double>& slopes, bool at_zero, double eigenvalue) const {
+    using Exact = Offset<long double>;
+    std::vector<Exact> inputs;
+    for (std::size_t i = 0; i < 2 * map_.dimension(); ++i)
+      inputs.emplace_back((i % 2 == 0) == at_zero ? 0 : 1);
+    for (std::size_t i = 0; i < map_.parameters().size(); ++i)
+      inputs.emplace_back(slopes.input(1 + i));
+    return (evaluate(map_.code().alpha_of_components, inputs)[0] - Exact(eigenvalue)).value() == 0;
   }
 
   Map map_;

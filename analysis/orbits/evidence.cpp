@@ -20,17 +20,19 @@ namespace {
 /// Fewer measured steps than this cannot tell an attractor from a transient.
 constexpr std::int64_t kFewestSteps = 500;
 
-/// The largest change over `period` steps near the end of the tail. Stops early above `enough`.
-double mismatch(const Evidence& e, std::size_t period, double enough = kInfinity) {
+/// The largest change over `period` steps, `earlier` steps before the end of the tail. Stops early
+/// above `enough`.
+double mismatch(const Evidence& e, std::size_t period, double enough = kInfinity,
+                std::size_t earlier = 0) {
   const Tail& tail = e.tail;
   const std::size_t span = std::max(period, kMostDimensions);
   double worst = 0;
   for (std::size_t k = 0; k < span && worst <= enough; ++k) {
     for (std::size_t v = 0; v < tail.variables; ++v) {
-      const double a = tail.back(k, v);
-      const double b = tail.back(k + period, v);
+      const double a = tail.back(earlier + k, v);
+      const double b = tail.back(earlier + k + period, v);
       if (a != b)
-        worst = std::max(worst, std::abs(a - b) / (tail.ratios ? std::min(a, b) : e.scale));
+        worst = std::max(worst, std::abs(a - b) / (tail.ratios ? std::min(a, b) : e.scales[v]));
     }
   }
   return worst;
@@ -46,7 +48,7 @@ std::size_t find_period(const Evidence& e) {
   constexpr double kRepeats = 1e-12;
   constexpr double kNear = 1e-3;
   const double newest = e.tail.back(0);
-  const double reach = kNear * (e.tail.ratios ? newest : e.scale);
+  const double reach = kNear * (e.tail.ratios ? newest : e.scales[0]);
   for (std::size_t period = 1, longest = longest_period(e.tail); period <= longest; ++period) {
     // Most periods are ruled out by one value.
     if (std::abs(e.tail.back(period) - newest) > reach) continue;
@@ -58,6 +60,10 @@ std::size_t find_period(const Evidence& e) {
         e.exponent * static_cast<double>(e.duration.steps) < -2 && e.growth[3] < 0;
     const double remaining = contracts ? gap / contraction : gap <= kRepeats ? gap : kInfinity;
     if (remaining > kNear) continue;
+    // A longer cycle of small amplitude nearly repeats too, but its gap does not close.
+    const std::size_t earlier = e.tail.length - period - std::max(period, kMostDimensions);
+    if (gap > 1e-9 && earlier >= 32 && gap > 0.99 * mismatch(e, period, kInfinity, earlier))
+      continue;
     // A slow spiral into a shorter cycle also nearly repeats. Its points must stand clear of that.
     const double clearance = std::max(100 * remaining, 1e-9);
     for (std::size_t divisor = 1; divisor < period; ++divisor) {
@@ -90,9 +96,10 @@ Behaviour judge_aperiodic(const Evidence& e) {
   const auto& [early, late] = e.extents;
   const Extent whole = hull(e.extents);
   for (std::size_t v = 0; v < e.tail.variables; ++v) {
-    range += whole.highest[v] - whole.lowest[v];
-    drift +=
-        std::abs(late.highest[v] - early.highest[v]) + std::abs(late.lowest[v] - early.lowest[v]);
+    range += (whole.highest[v] - whole.lowest[v]) / e.scales[v];
+    drift += (std::abs(late.highest[v] - early.highest[v]) +
+              std::abs(late.lowest[v] - early.lowest[v])) /
+             e.scales[v];
   }
   const auto steps = static_cast<double>(e.duration.steps);
   const double stretch = e.exponent * steps;
@@ -109,7 +116,7 @@ Behaviour judge_aperiodic(const Evidence& e) {
 
   // A spiral that decays only like a power of k still drifts by a tenth over its own age.
   const double age = 1 + static_cast<double>(e.duration.transient) / steps;
-  if (std::abs(stretch) < 1 && drift * age < 0.05 * range && !lingers(e, range / e.scale)) {
+  if (std::abs(stretch) < 1 && drift * age < 0.05 * range && !lingers(e, range)) {
     return Behaviour::quasiperiodic;
   }
   return Behaviour::undecided;
@@ -166,11 +173,15 @@ double largest_magnitude(std::span<const double> values) {
   return largest;
 }
 
-double system_scale(const Evidence& evidence, std::span<const double> start) {
+State system_scales(const Evidence& evidence, std::span<const double> start) {
   const Extent whole = hull(evidence.extents);
-  return std::max({largest_magnitude(start),
-                   largest_magnitude(std::span(whole.lowest).first(start.size())),
-                   largest_magnitude(std::span(whole.highest).first(start.size()))});
+  State scales{};
+  for (std::size_t v = 0; v < start.size(); ++v)
+    scales[v] = largest_magnitude(std::array{start[v], whole.lowest[v], whole.highest[v]});
+  // A variable that is only the rounding of the others must not be magnified.
+  const double least = std::max(1e-9 * largest_magnitude(scales), 1e-300);
+  for (double& scale : scales) scale = std::max(scale, least);
+  return scales;
 }
 
 Judgement judge(const Evidence& evidence) {

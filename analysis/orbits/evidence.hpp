@@ -60,12 +60,12 @@ struct Evidence {
   std::array<double, 4> growth{};
   /// Over each half of the measured steps.
   std::array<Extent, 2> extents;
-  /// The size against which a system's differences count; 1 for an ε map.
-  double scale = 1;
+  /// The size against which each variable's differences count; 1 for an ε map.
+  State scales{1};
 };
 
-/// The largest magnitude in a system's start and measured orbit.
-double system_scale(const Evidence& evidence, std::span<const double> start);
+/// Each variable's largest magnitude in a system's start and measured orbit.
+State system_scales(const Evidence& evidence, std::span<const double> start);
 
 struct Judgement {
   Behaviour behaviour = Behaviour::undecided;

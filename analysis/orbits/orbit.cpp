@@ -218,7 +218,7 @@ Orbit follow(const Map& map, double lambda, Walker& walker, const Duration& dura
     show(0);
   }
   record.finish();
-  if (!ratio) record.evidence.scale = system_scale(record.evidence, start);
+  if (!ratio) record.evidence.scales = system_scales(record.evidence, start);
   if (spread != nullptr) *spread = hull(record.evidence.extents);
   last.alpha = walker.alpha;
   last.log_factor = walker.log_factor;

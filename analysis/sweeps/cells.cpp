@@ -46,7 +46,7 @@ void conclude_system(const BlockRun& run, std::size_t lane, bool lost,
   cell.behaviour = Behaviour::undecided;
   if (lost) return;
   Evidence evidence = run.evidence(lane);
-  evidence.scale = system_scale(evidence, start);
+  evidence.scales = system_scales(evidence, start);
   record(judge(evidence), cell);
   footprint.extent = hull(evidence.extents);
 }

@@ -32,7 +32,9 @@ class DiagramMaker {
     for (const Column& column : columns_) {
       diagram.cells.push_back(column.cell);
       diagram.has_ends = diagram.has_ends || column.footprint.at_end;
-      const Extent& extent = column.footprint.extent;
+      Extent extent = column.footprint.extent;
+      if (column.footprint.at_end)
+        extent.lowest[0] = extent.highest[0] = std::log(column.footprint.last[0]) * kInfinity;
       diagram.extents.push_back(ended(column)
                                     ? std::pair(kMissing, kMissing)
                                     : std::pair(extent.lowest[shown_], extent.highest[shown_]));
@@ -93,7 +95,7 @@ class DiagramMaker {
     std::vector<double> lows, highs;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       const auto [low, high] = diagram.extents[i];
-      if (!std::isfinite(high - low) || columns_[i].footprint.at_end) continue;
+      if (!std::isfinite(high - low)) continue;
       lows.push_back(low);
       highs.push_back(high);
     }

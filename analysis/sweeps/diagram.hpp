@@ -24,7 +24,8 @@ struct Diagram {
 
   Axis axis;
   std::vector<Cell> cells;
-  /// The least and greatest measured value of each orbit, in the chart; NaN if it ended early.
+  /// The least and greatest measured value of each orbit, in the chart; NaN if it ended early, and
+  /// infinite if it tends to an end.
   std::vector<std::pair<double, double>> extents;
   /// The bins cover this range of the chart.
   double lo = 0;

@@ -68,6 +68,8 @@ Rule RuleFlags::unbound(const std::vector<Assignment>& given) const {
   if (!name_ && !formula_)
     throw InputError("give a rule with --rule NAME or --formula EXPR. The rules are " +
                      join(Rule::names()));
+  if (name_ == "cg")
+    throw InputError("cg is a baseline and no step rule; use it in compare --rules");
   std::vector<std::string> names;
   for (const Assignment& assignment : given) names.push_back(assignment.name);
   const Rule rule = name_ ? Rule::named(*name_) : Rule::formula(*formula_, names);

@@ -98,6 +98,8 @@ std::vector<Source> ProblemFlags::families() const {
         // A small one is built now, so that a bad setting is refused before any run.
         test_matrix(name, std::min<std::size_t>(n, 100), kappa);
         const bool has_kappa = lower(name) != "two-point";
+        if (!has_kappa && kappa_ && names == name)
+          throw InputError("two-point takes no --kappa: its size sets that");
         result.push_back({lower(name), n, has_kappa ? std::optional(kappa) : std::nullopt, {}});
         if (!has_kappa) break;
       }
@@ -139,11 +141,15 @@ std::vector<Instance> ProblemFlags::instances(const Session& session, std::size_
   }
   std::vector<Instance> result;
   for (const Source& source : all) {
-    Vectors vectors = lists_ ? Vectors::of_paper(source.matrix ? "" : source.family) : Vectors();
+    Vectors vectors = lists_ ? Vectors::of_paper(source) : Vectors();
     if (x0_) vectors.x0 = recipe(session, *x0_, "--x0", source.n);
     if (xstar_) vectors.target = recipe(session, *xstar_, "--xstar", source.n);
     if (rhs_) vectors = {vectors.x0, recipe(session, *rhs_, "--rhs", source.n), true};
-    for (std::size_t run = 1; run <= runs; ++run)
+    // Copies of one run would pass for evidence, and give intervals of no width.
+    const bool random = vectors.x0.range || vectors.target.range || has_random_spectrum(source);
+    if (!random && runs > 1)
+      session.note("nothing in " + source.family + " is random, so it is run once");
+    for (std::size_t run = 1; run <= (random ? runs : 1); ++run)
       result.push_back(make_instance(source, vectors, run, session.seed));
   }
   return result;

@@ -1,6 +1,7 @@
 #include "report.hpp"
 
 #include <cmath>
+#include <fstream>
 
 #include "parse/syntax.hpp"
 #include "simd/dispatch.hpp"
@@ -20,6 +21,22 @@ void spell_out_specials(Json& json) {
     const auto value = json.get<double>();
     json = std::isnan(value) ? Json() : Json(value > 0 ? "inf" : "-inf");
   }
+}
+
+/// The files that an earlier summary lists, and that will not be replaced. The summary's own name
+/// is the last of `fresh`.
+std::vector<std::string> leftovers(const std::filesystem::path& folder,
+                                   const std::vector<std::string>& fresh) {
+  const Json earlier = Json::parse(std::ifstream(folder / fresh.back()), nullptr, false);
+  std::vector<std::string> names;
+  if (!earlier.contains("files")) return names;
+  for (const Json& file : earlier["files"]) {
+    const std::string name = file.is_string() ? file.get<std::string>() : fresh[0];
+    const bool replaced = std::find(fresh.begin(), fresh.end(), name) != fresh.end();
+    if (!replaced && !name.ends_with(".bin") && std::filesystem::exists(folder / name))
+      names.push_back(name);
+  }
+  return names;
 }
 
 }  // namespace
@@ -81,7 +98,10 @@ int Report::finish(int status) {
   folder_->write(names.back(), json);
   // An earlier figure must not stay beside data that it does not show, nor be lost.
   const std::filesystem::path aside = folder_->set_aside(undrawn_);
+  const std::vector<std::string> stale = leftovers(folder_->folder(), names);
   folder_->commit();
+  if (!stale.empty())
+    session_.note("these files are from an earlier run: " + detail::join(stale, " "));
 
   if (session_.json) {
     fmt::print("{}", json);

@@ -22,8 +22,8 @@ struct NumberTraits {
 
 template <class T>
 T apply_function(Op op, const T& a, const T& b, const T& c) {
-  using std::acos, std::asin, std::atan, std::atan2, std::cos, std::cosh, std::erf, std::exp,
-      std::floor, std::log, std::pow, std::sin, std::sinh, std::sqrt, std::tan, std::tanh;
+  using std::acos, std::asin, std::atan, std::atan2, std::cos, std::cosh, std::erf, std::erfc,
+      std::exp, std::floor, std::log, std::pow, std::sin, std::sinh, std::sqrt, std::tan, std::tanh;
   // clang-format off
   switch (op) {
     case Op::abs: return a < T(0) ? T(-a) : a;
@@ -41,6 +41,7 @@ T apply_function(Op op, const T& a, const T& b, const T& c) {
     case Op::cosh: return cosh(a);
     case Op::tanh: return tanh(a);
     case Op::erf: return erf(a);
+    case Op::erfc: return erfc(a);
     case Op::pow: return pow(a, b);
     case Op::atan2: return atan2(a, b);
     case Op::min: return a < b ? a : b;

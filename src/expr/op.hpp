@@ -27,6 +27,7 @@ enum class Op : std::uint8_t {
   cosh,
   tanh,
   erf,
+  erfc,
   // Two.
   add,
   subtract,

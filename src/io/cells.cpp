@@ -155,11 +155,12 @@ NumberStyle::NumberStyle(const TextFile& file, const std::vector<Row>& rows,
     }
   }
   if (open_row == nullptr) return;
-  // Semicolons go with decimal commas, and everything else with decimal points.
+  // Semicolons go with decimal commas, and everything else with decimal points. But a whole number
+  // among them suggests counts with thousands marks, unless commas separate the cells.
   const bool has_comma = open_cell.find(',') != std::string_view::npos;
-  if (has_comma && separator == ';') {
-    mark_ = ',';
-  } else if (has_comma || (separator == ';' && has_plain_integer)) {
+  mark_ = has_comma ? ',' : '.';
+  if ((has_comma && separator != ';') ||
+      (has_plain_integer && (separator == ';' || separator == '\t'))) {
     throw file.error(open_row->line,
                      fmt::format("{} is ambiguous: the mark may be a decimal or a thousands "
                                  "separator. Save the numbers without thousands separators, or "

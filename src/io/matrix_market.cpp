@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
+#include <unordered_map>
 
 #include "io/table.hpp"
 #include "text/words.hpp"
@@ -189,6 +189,10 @@ std::vector<Entry> symmetrise(const TextFile& file, std::vector<Listed> listed, 
   };
   std::stable_sort(listed.begin(), listed.end(),
                    [&](const Listed& a, const Listed& b) { return key(a) < key(b); });
+  std::unordered_map<std::size_t, double> diagonal;
+  for (const auto& [entry, line] : listed) {
+    if (!one_triangle && entry.row == entry.column) diagonal[entry.row] += std::abs(entry.value);
+  }
   std::vector<Entry> entries;
   for (auto at = listed.begin(); at != listed.end();) {
     const auto place = key(*at);
@@ -209,7 +213,9 @@ std::vector<Entry> symmetrise(const TextFile& file, std::vector<Listed> listed, 
                                    i + 1, j + 1));
     }
     const bool paired = !one_triangle && i != j;
-    if (paired && std::abs(below - above) > 1e-12 * std::abs(below)) {
+    if (paired &&
+        std::abs(below - above) >
+            1e-12 * std::max(std::abs(below), std::sqrt(diagonal[i]) * std::sqrt(diagonal[j]))) {
       throw file.error(line, fmt::format("the matrix is not symmetric: ({0}, {1}) is {2} but "
                                          "({1}, {0}) is {3}",
                                          i + 1, j + 1, below, above));
@@ -246,15 +252,14 @@ Operator parse_matrix(const TextFile& file) {
 }
 
 std::vector<double> parse_vector(const TextFile& file, std::size_t n) {
-  const auto check_length = [&](std::size_t length, std::size_t line) {
-    if (length != n) {
-      throw file.error(
-          line, fmt::format("the vector has {} entries, but the matrix has size {}", length, n));
-    }
-  };
   if (Lines lines(file.text()); !find_banner(lines)) {
     std::vector<double> values = parse_column(file);
-    check_length(values.size(), 0);
+    if (values.size() != n) {
+      throw file.error(
+          0, fmt::format("the vector has {} entries, but the matrix has size {}. Lines before the "
+                         "first number are taken for titles",
+                         values.size(), n));
+    }
     return values;
   }
   Reader reader(file);
@@ -262,7 +267,9 @@ std::vector<double> parse_vector(const TextFile& file, std::size_t n) {
     throw file.error(reader.size_line, fmt::format("this is a {} by {} matrix, not a vector",
                                                    reader.rows, reader.columns));
   }
-  check_length(reader.rows * reader.columns, reader.size_line);
+  if (reader.rows * reader.columns != n) {
+    throw file.error(reader.size_line, fmt::format("the length is not the matrix's size, {}", n));
+  }
   std::vector<double> values(n);
   for (const auto& [entry, line] : reader.entries())
     values[entry.row + entry.column] += entry.value;

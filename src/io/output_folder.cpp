@@ -78,7 +78,7 @@ void OutputFolder::write(const std::string& name, std::string_view contents) {
 }
 
 fs::path OutputFolder::set_aside(const std::vector<std::string>& others) {
-  const fs::path aside = folder_ / (command_ + ".previous");
+  fs::path aside = folder_ / (command_ + ".previous");
   // Only a result with its figure is worth keeping, and a second failure must not displace it.
   if (std::none_of(others.begin(), others.end(),
                    [&](const std::string& name) { return fs::exists(folder_ / name); })) {

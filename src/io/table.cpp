@@ -25,9 +25,21 @@ bool marks_failure(std::string_view cell) {
 bool is_word(const std::string& cell) { return !marks_failure(cell) && !looks_numeric(cell); }
 
 bool heads_names(std::string_view cell) {
-  return is_one_of(
-      cell, {"", "#", "case", "id", "index", "instance", "matrix", "name", "no", "no.", "prob",
-             "problem", "problem id", "problem_id", "problems", "run", "test"});
+  const std::string heading = lower(cell);
+  for (const char* const stem : {"problem", "benchmark", "instance", "unnamed"}) {
+    if (heading.starts_with(stem)) return true;
+  }
+  return is_one_of(cell, {"", "#", "case", "id", "index", "matrix", "name", "no", "no.", "nr",
+                          "nr.", "number", "prob", "run", "test"});
+}
+
+/// Whether the first column of several rows counts up from 0 or 1.
+bool is_numbered(std::span<const Row> rows) {
+  const std::int64_t first = rows.size() < 2 ? -1 : to_integer(rows[0].cells[0]).value_or(-1);
+  std::int64_t expected = first;
+  return (first == 0 || first == 1) && std::all_of(rows.begin(), rows.end(), [&](const Row& row) {
+           return !row.cells.empty() && to_integer(row.cells[0]) == expected++;
+         });
 }
 
 /// Removes the columns at either side that are empty in every row.
@@ -73,9 +85,9 @@ Row take_header(const TextFile& file, std::vector<Row>& rows) {
     const auto first = cells.begin() + (cells.size() > 1 ? 1 : 0);
     return std::none_of(first, cells.end(), [](const std::string& c) { return c.empty(); });
   };
-  const auto is_all_words = [&](const Row& row) {
-    return names_all(row) && std::all_of(row.cells.begin() + 1, row.cells.end(), is_word) &&
-           !looks_numeric(row.cells[0]);
+  const auto is_plainly_header = [&](const Row& row) {
+    return names_all(row) && heads_names(row.cells[0]) &&
+           std::all_of(row.cells.begin() + 1, row.cells.end(), is_word);
   };
   const auto has_numbers = [](const Row& row) {
     return std::count_if(row.cells.begin(), row.cells.end(), looks_numeric) > 1;
@@ -84,7 +96,7 @@ Row take_header(const TextFile& file, std::vector<Row>& rows) {
                              [&](const Row& row) { return names_all(row) || has_numbers(row); });
   if (header == rows.end()) throw file.error(0, "no row names a solver for every column");
   // A title with commas in it also fills the columns. The header is then the next row.
-  while (header + 1 != rows.end() && is_all_words(header[1]) && !heads_names(header->cells[0])) {
+  if (header + 1 != rows.end() && is_plainly_header(header[1]) && !heads_names(header->cells[0])) {
     ++header;
   }
   const bool has_words =
@@ -103,6 +115,7 @@ Row take_header(const TextFile& file, std::vector<Row>& rows) {
 std::vector<double> parse_column(const TextFile& file) {
   char separator = find_separator(file.text());
   std::vector<Row> rows;
+  bool headed = false;
   for (bool again = true; again;) {
     rows = split_rows(file, separator);
     drop_comments(rows, std::string::npos);
@@ -117,7 +130,14 @@ std::vector<double> parse_column(const TextFile& file) {
     again = separator == ',' && data != rows.begin() && data[-1].cells.size() == 1 &&
             rows.end() - data > 1 && words(data[-1].cells[0]).size() == 1;
     if (again) separator = 0;
+    headed = data != rows.begin() && data[-1].cells.size() == 2;
     rows.erase(rows.begin(), data);
+  }
+  // pandas and R write an index beside the values. pandas may head the values with a number.
+  const bool unnamed = rows.size() > 2 && rows[0].cells.size() == 2 && rows[0].cells[0].empty();
+  if ((headed || unnamed) && is_numbered(std::span(rows).subspan(unnamed ? 1 : 0))) {
+    if (unnamed) rows.erase(rows.begin());
+    for (Row& row : rows) row.cells[0].clear();
   }
   trim_columns(rows);
   const NumberStyle style(file, rows, 0, separator);
@@ -125,7 +145,7 @@ std::vector<double> parse_column(const TextFile& file) {
   for (const Row& row : rows) {
     if (rows.size() > 1 && row.cells.size() > 1) {
       throw file.error(
-          row.line, separator == ',' && row.cells.size() == 2
+          row.line, separator == ',' && row.cells.size() == 2 && !headed
                         ? "this is ambiguous: two columns, or a decimal comma. A vector "
                           "is one column or one row; write decimal points, or add a header"
                         : "a vector is one column or one row, but this table has several of each");
@@ -146,8 +166,8 @@ CostFile parse_costs(const TextFile& file) {
   std::vector<Row> rows = split_rows(file, separator);
   trim_columns(rows);
   if (!rows.empty()) drop_comments(rows, usual_width(rows));
-  while (!rows.empty() && rows.back().filled() == 0) rows.pop_back();
-  if (rows.empty()) throw file.error(0, "the file is empty");
+
+  if (rows.empty() || usual_width(rows) == 0) throw file.error(0, "the file is empty");
   const Row header = take_header(file, rows);
 
   const auto count_first = [&](auto test) {
@@ -168,6 +188,14 @@ CostFile parse_costs(const TextFile& file) {
     }
   }
 
+  const auto remark = [&](std::size_t line, const std::string& text) {
+    table.remarks.emplace_back(file.error(line, text).what());
+  };
+  if (!named && rows.size() > 3 && is_numbered(rows)) {
+    remark(header.line, quote(header.cells[0]) +
+                            " is read as a solver; if it numbers the problems, head it 'problem'");
+  }
+
   const NumberStyle style(file, rows, first, separator);
   for (const Row& row : rows) {
     if (row.filled() == 0 && named) continue;
@@ -179,6 +207,17 @@ CostFile parse_costs(const TextFile& file) {
     if (row.cells.size() != header.cells.size()) {
       throw file.error(row.line, fmt::format("the row has {} cells, but the header has {}",
                                              row.cells.size(), header.cells.size()));
+    }
+    if (named && is_one_of(row.cells[0],
+                           {"total", "totals", "sum", "mean", "average", "median", "geomean"})) {
+      remark(row.line, quote(row.cells[0]) + " is taken for a summary, and left out");
+      continue;
+    }
+    if (named && row.cells[0].empty()) {
+      remark(row.line, "this row has no name, and is counted as a problem");
+    } else if (named && row.filled() == 1) {
+      remark(row.line, quote(row.cells[0]) +
+                           " has no costs, and is counted as a problem that no solver solved");
     }
     table.problems.push_back(named ? row.cells[0] : std::to_string(table.problems.size() + 1));
     std::vector<double>& costs = table.costs.emplace_back();

@@ -16,6 +16,8 @@ struct CostFile {
   std::vector<std::string> problems;
   /// By problem, then solver. A failure is infinite.
   std::vector<std::vector<double>> costs;
+  /// Readings that the user should look over, each with its line.
+  std::vector<std::string> remarks;
 };
 
 constexpr std::size_t kMostSolvers = 64;

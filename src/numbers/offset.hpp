@@ -92,6 +92,16 @@ Offset<T> apply_function(Op op, const Offset<T>& a, const Offset<T>& b, const Of
     case Op::pow:
       if (a.base > 0 && a.value() > 0) return unary(Op::exp, b * unary(Op::log, a));
       return Number(zero, apply_function(op, a.value(), b.value(), zero));
+    case Op::acos:
+    case Op::asin:
+      // At 1 their slope is infinite, so they go through the square root, which knows that.
+      if (a.base > T(0.5)) {
+        const Number one(T(1));
+        const Number angle =
+            unary(Op::atan, apply_function(Op::sqrt, (one - a) * (one + a), b, c) / a);
+        return op == Op::acos ? angle : unary(Op::acos, Number()) - angle;
+      }
+      return unary(op, a);
     case Op::atan2:
       if (b.value() > 0) return unary(Op::atan, a / b);
       return Number(apply_function(op, a.value(), b.value(), zero));

@@ -71,7 +71,7 @@ const std::map<std::string, Function>& functions() {
       {"cosh", operation(Op::cosh)},
       {"tanh", operation(Op::tanh)},
       {"erf", operation(Op::erf)},
-      {"erfc", {1, [](V v) { return 1 - erf(v[0]); }}},
+      {"erfc", operation(Op::erfc)},
       {"floor", operation(Op::floor)},
       {"flr", operation(Op::floor)},
       {"ceil", {1, [](V v) { return -floor(-v[0]); }}},

@@ -28,7 +28,8 @@ bool is_scale_free(const Program& program, std::size_t memory,
     }
     std::array<Moments<long double>, kAges> steps{};
     for (std::size_t age = 0; age <= memory; ++age) {
-      const long double quotient = random.log_uniform(1e-2, 1e5);
+      const long double quotient =
+          trial % 3 == 0 ? random.log_uniform(1e-8, 1e16) : random.log_uniform(1e-2, 1e5);
       const long double gram = quotient * quotient * random.log_uniform(1e-6, 1e4);
       steps[age] = {1, quotient, quotient * quotient + gram, gram};
       alpha.set(flatten(steps[age]), age * kMomentCount);

@@ -101,6 +101,7 @@ inline void run(const BlockInstruction* code, std::size_t length, double* const*
       case Op::cosh: each_lane(to, a, std::cosh); break;
       case Op::tanh: each_lane(to, a, std::tanh); break;
       case Op::erf: each_lane(to, a, std::erf); break;
+      case Op::erfc: each_lane(to, a, std::erfc); break;
       case Op::atan2:
         for (std::size_t i = 0; i < kLanes; ++i) to[i] = std::atan2(a[i], b[i]);
         break;

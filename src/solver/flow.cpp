@@ -31,7 +31,7 @@ std::vector<FlowPoint> gradient_flow(const Problem& problem, double duration) {
   field(g, slope, 0);
 
   auto stepper = odeint::make_controlled<odeint::runge_kutta_dopri5<Vector>>(1e-10, 1e-10);
-  const std::size_t most_steps = std::max<std::size_t>(1000, 50'000'000 / (g.size() + 20));
+  const std::size_t most_steps = std::max<std::size_t>(1000, 3'000'000'000 / (g.size() + 1000));
   double time = 0;
   double step = 1e-9 * duration;
   for (std::size_t i = 0; i < most_steps && time < duration && norm > 1e-300 && norm < 1e300; ++i) {

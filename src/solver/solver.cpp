@@ -152,6 +152,11 @@ void check(const Problem& problem) {
     if (!std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); })) {
       throw InputError(fmt::format("{} must be finite", what));
     }
+    const auto [least, most] = std::minmax_element(values.begin(), values.end());
+    const double size = std::max(-*least, *most);
+    if (size != 0 && (size < 1e-150 || size > 1e150)) {
+      throw InputError(fmt::format("the size of {} is past the limit of 1e±150; rescale it", what));
+    }
   };
   check_vector(problem.x0, "x0");
   problem.rhs.empty() ? check_vector(problem.solution, "the solution")

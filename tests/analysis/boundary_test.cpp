@@ -1,5 +1,6 @@
 #include <stepdyn/boundary.hpp>
 
+#include <complex>
 #include <numbers>
 
 #include "support/checks.hpp"
@@ -143,6 +144,39 @@ TEST(Boundary, AKinkIsNamedAndHasNoCoefficient) {
     EXPECT_TRUE(curves->at(0).points[0].kink);
     EXPECT_EQ(curves->at(0).points[0].coefficient, std::nullopt);
   }
+}
+
+TEST(Boundary, AStableBandNarrowerThanTheScanIsFound) {
+  for (const double lambda : {1.001, 1.000001}) {
+    const auto points = boundary(at("left", lambda, 1), {{"p", 1, 2, 100}});
+    ASSERT_THAT(kinds(points), ElementsAre(Crossing::neimark_sacker, Crossing::fold));
+    EXPECT_NEAR(points[0].points[0].parameters[0], neimark_sacker_p(true, lambda), 1e-12);
+  }
+  for (const char* const rule : {"left", "right"}) {
+    const auto curves =
+        boundary(Map(Rule::named(rule)), {{"lambda", 1.01, 1e6, 100}, {"p", 1, 2, 100}});
+    ASSERT_THAT(kinds(curves), ElementsAre(Crossing::fold, Crossing::neimark_sacker));
+    EXPECT_EQ(curves[1].points.front().parameters[0], 1.01);
+  }
+}
+
+TEST(Boundary, TheUnitsOfAVariableDoNotMatter) {
+  for (const double unit : {1e-6, 1e7}) {
+    const Map map =
+        typed_map(fmt::format("par r=3\nx(t+1)=r*x*(1-x/{})", unit)).with_box("x", 0, unit);
+    const auto flips = boundary(map, {{"r", 3.1, 3.5, 9}}, 2);
+    ASSERT_THAT(kinds(flips), ElementsAre(Crossing::flip));
+    EXPECT_NEAR(flips[0].points[0].parameters[0], 1 + std::sqrt(6), 1e-10);
+    EXPECT_EQ(is_soft(Crossing::flip, flips[0].points[0]), true);
+  }
+}
+
+TEST(Boundary, AFixedPointOnTheEdgeOfTheMapsDomainIsFollowed) {
+  // x^b has no value below 0. The origin loses its stability at r = 1, for any b.
+  const auto curves = boundary(typed_map("par r=2, b=2.5\nx(t+1)=r*x/(1+x^b)\ninit x=0.3"),
+                               {{"r", 0.5, 1.4, 9}, {"b", 1.2, 3, 9}});
+  ASSERT_THAT(kinds(curves), ElementsAre(Crossing::fold));
+  for (const BoundaryPoint& point : curves[0].points) ASSERT_NEAR(point.parameters[0], 1, 1e-10);
 }
 
 }  // namespace

@@ -15,11 +15,12 @@ TEST(Claims, EachGetsTheVerdictThatTheMathematicsGives) {
         "remark-2", "theorem-3", "left-band", "remark-3-limit", "right-equilibria", "lemma-4",
         "right-stability", "right-threshold", "stable-is-slow", "adaptive-left-unstable"}},
       {Verdict::supported,
-       {"property-1", "truncation", "theorem-2", "left-eventually-monotone", "theorem-5",
-        "remark-4", "local-is-global", "neimark-sacker"}},
+       {"property-1", "truncation", "theorem-2", "left-eventually-monotone", "left-slower-than-bb1",
+        "theorem-5", "remark-4", "remark-5-bb2", "local-is-global", "neimark-sacker"}},
       {Verdict::refuted,
        {"norm-follows-epsilon", "lemma-1", "xi-positive", "left-monotone", "remark-3-rate",
-        "remark-3-bb1", "right-zero-at-edge", "right-never-monotone", "remark-5-rate"}}};
+        "remark-3-bb1", "remark-3-stability", "right-zero-at-edge", "right-never-monotone",
+        "remark-5-rate"}}};
   const std::vector<Claim> claims = select_claims({});
   for (const std::uint64_t seed : {1U, 2U}) {
     const std::vector<Finding> findings = verify(claims, seed, {});

@@ -71,7 +71,7 @@ TEST(Crosscheck, TracesShowTheKnownLimitsAndRates) {
     return crosscheck(at(rule, lambda, p), {{"p", p, p, 1}})[0];
   };
   const CheckedCell focus = check("left", 10, 1.6);
-  EXPECT_EQ(std::tuple(focus.observed, focus.monotone, focus.verdict),
+  EXPECT_EQ(std::tuple(focus.observed, *focus.monotone, focus.verdict),
             std::tuple(Observed::settles, true, Agreement::agree));
   EXPECT_NEAR(focus.epsilon, 6.5, 1e-10);
   EXPECT_NEAR(focus.rate, 9.0 / 11, 1e-10);
@@ -79,7 +79,7 @@ TEST(Crosscheck, TracesShowTheKnownLimitsAndRates) {
   EXPECT_EQ(check("right", 2, 1.8).observed, Observed::tends_to_zero);
   EXPECT_EQ(check("left", 10, 2.5).verdict, Agreement::agree);
   const CheckedCell cycle = check("left", 100, 1.4);
-  EXPECT_EQ(std::pair(cycle.observed, cycle.monotone), std::pair(Observed::unsettled, false));
+  EXPECT_EQ(std::pair(cycle.observed, *cycle.monotone), std::pair(Observed::unsettled, false));
   EXPECT_NEAR(cycle.rate, 0.977527, 1e-6);
   EXPECT_EQ(check("left", 10, neimark_sacker_p(true, 10) + 1e-4).verdict, Agreement::undecided);
 }
@@ -105,6 +105,12 @@ TEST(Crosscheck, InnerEigenvaluesCanLeaveACellUndecided) {
   EXPECT_EQ(
       crosscheck(map, {{"p", 1.7, 1.7, 1}}, {.n = 30, .steps = 400000, .starts = 1})[0].verdict,
       Agreement::agree);
+}
+
+TEST(Crosscheck, ATraceThatEndsIsNotCalledMonotone) {
+  const CheckedCell cell = crosscheck(Map(Rule::named("bb1")), {{"lambda", 100, 100, 1}})[0];
+  EXPECT_EQ(cell.observed, Observed::terminates);
+  EXPECT_EQ(cell.monotone, std::nullopt);
 }
 
 }  // namespace

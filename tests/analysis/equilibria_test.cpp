@@ -167,5 +167,30 @@ TEST(Cycles, LeftsPeriodSevenHasTheMultipliersThatItsExponentsImply) {
     EXPECT_NEAR(std::log(std::abs(stable->eigenvalues[i])) / 7, exponents[i], 1e-8);
 }
 
+TEST(Equilibria, RoundingInATypedRuleInventsAndLosesNone) {
+  for (const double lambda : {1.0001, 1.01, 7.0}) {
+    for (const char* const formula :
+         {"bb1/(1+sqrt(1-sy^2/(ss*yy)))", "100.1*bb1 + (1-100.1)*bb1"}) {
+      EXPECT_EQ(equilibria(Map(Rule::formula(formula)).with("lambda", lambda)).size(), 1U)
+          << formula << " " << lambda;
+    }
+  }
+}
+
+TEST(Equilibria, VariablesOfVeryDifferentSizeAreEachResolved) {
+  const Map map = typed_map("n(t+1)=n*exp(1.5*(1-n/1e6))\nz(t+1)=3.2*z*(1-z)")
+                      .with_box("n", 0, 2e6)
+                      .with_box("z", 0, 1);
+  EXPECT_EQ(equilibria(map).size(), 4U);
+  EXPECT_EQ(orbit(map.with_start({5e5, 0.3})).period, 2U);
+  EXPECT_EQ(orbit(typed_map("x(t+1)=1000+3.2*(x-1000)*(1001-x)\ninit x=1000.3")).period, 2U);
+}
+
+TEST(Cycles, AContinuumIsSampledAndMarginal) {
+  const auto cycles = equilibria(Map(Rule::named("sd")).with("lambda", 10), 2);
+  EXPECT_EQ(cycles.size(), kMostDegenerate);
+  for (const Equilibrium& cycle : cycles) EXPECT_EQ(cycle.stability, Stability::marginal);
+}
+
 }  // namespace
 }  // namespace stepdyn::test

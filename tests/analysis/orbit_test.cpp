@@ -14,7 +14,7 @@ Cell cell_of(const Map& map, Duration duration = {}) {
   return sweep(map, {{map.parameters()[0].name, value, value, 1}}, duration)[0];
 }
 
-std::vector<OrbitPoint> rows_of(const Map& map, const OrbitOptions& options) {
+std::vector<OrbitPoint> points_of(const Map& map, const OrbitOptions& options) {
   std::vector<OrbitPoint> rows;
   orbit(map, options, [&](const OrbitPoint& row) { rows.push_back(row); });
   return rows;
@@ -69,7 +69,7 @@ TEST(Orbit, GivesThePeriodTheRisesAndTheRotationNumber) {
 }
 
 TEST(Orbit, RowsBeginWithTheStateAndFollowF) {
-  const auto rows = rows_of(at("left", 10, 1.3), {{0, 30}});
+  const auto rows = points_of(at("left", 10, 1.3), {{0, 30}});
   ASSERT_EQ(rows.size(), 32U);
   EXPECT_EQ(std::tuple(rows[0].k, rows[0].values[0], rows[1].values[0]), std::tuple(2, 2.0, 0.5));
   for (std::size_t k = 2; k < rows.size(); ++k) {
@@ -81,7 +81,7 @@ TEST(Orbit, RowsBeginWithTheStateAndFollowF) {
 
 TEST(Orbit, Bb1SwingsWithoutBoundAndKeepsItsDigits) {
   // For BB1, u = −1/ε exactly, so log ε is a whole multiple of log 2.
-  const auto rows = rows_of(at("left", 10, 1), {{0, 100}});
+  const auto rows = points_of(at("left", 10, 1), {{0, 100}});
   std::vector<double> powers{1, -1};
   while (powers.size() < rows.size())
     powers.push_back(powers.back() - 2 * powers[powers.size() - 2]);
@@ -95,7 +95,7 @@ TEST(Orbit, Bb1SwingsWithoutBoundAndKeepsItsDigits) {
 }
 
 TEST(Orbit, LogEpsilonGoesOnWhereEpsilonOverflows) {
-  const auto rows = rows_of(at("left", 2, 1.8), {{2000, 1}});
+  const auto rows = points_of(at("left", 2, 1.8), {{2000, 1}});
   EXPECT_EQ(rows[2].values[0], HUGE_VAL);
   EXPECT_NEAR(rows[2].values[1] - rows[1].values[1], std::log(64), 1e-11);
 }
@@ -159,7 +159,7 @@ TEST(Orbit, AShortRunStillEstimatesTheExponent) {
 
 TEST(Orbit, HighPrecisionTakesDecimalsAsTyped) {
   // u(2) = (1 − 10·2.8)/(2·8.4 − 0.6) = −5/3, so ε₄ = 25/18.
-  EXPECT_EQ(rows_of(at("left", 10, 1.6), {{0, 1}, 40})[2].digits[0],
+  EXPECT_EQ(points_of(at("left", 10, 1.6), {{0, 1}, 40})[2].digits[0],
             "1.388888888888888888888888888888888888889");
 }
 
@@ -192,6 +192,14 @@ TEST(Systems, TangentVectorsSettleDuringTheTransient) {
   EXPECT_NEAR(cell_of(map, {200, 1}).lyapunov, std::log(0.9), 1e-12);
   EXPECT_THAT(orbit(map, {{200, 1}}).lyapunov,
               ElementsAre(DoubleNear(std::log(0.9), 1e-12), DoubleNear(std::log(0.5), 1e-12)));
+}
+
+TEST(Orbit, TheAngleKeepsItsDigitsThroughAnArcCosine) {
+  const auto typed =
+      points_of(Map(Rule::formula("bb1/(1+sin(acos(cos_theta)))")).with("lambda", 7), {{1000, 1}});
+  ASSERT_FALSE(typed.empty());
+  EXPECT_NEAR(typed.back().values[1], points_of(adaptive("left", 7), {{1000, 1}}).back().values[1],
+              1e-5);
 }
 
 }  // namespace

@@ -87,7 +87,7 @@ void paper_subset() {
   benchmark::DoNotOptimize(stepdyn::compare(field, instances, {1e-6, 1e-9, 1e-12}, {}, {1}));
 }
 
-[[maybe_unused]] const std::array kRegistered{
+[[maybe_unused]] const std::array kSolverBenchmarks{
     compare("solver: NumPy / ours, n = 1000", numpy("step 1000"), diagonal(1000, 20000)),
     compare("solver: NumPy / ours, n = 5000", numpy("step 5000"), diagonal(5000, 20000)),
     test::fs::exists(test::shared_data()) && compare("solver: sparse step / Eigen product",

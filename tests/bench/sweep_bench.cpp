@@ -100,7 +100,7 @@ BENCHMARK(growth)
 const char* const kDefaultMap = "stepdyn map --rule left";
 const char* const kLongMap = "stepdyn map --rule right --steps 10000 --no-plot --threads 1";
 
-[[maybe_unused]] const std::array kRegistered{
+[[maybe_unused]] const std::array kSweepBenchmarks{
     compare("kernel: plain loop / sweep", plain(0), swept(right)),
     compare("kernel: plain loop without logarithms in the transient / sweep", plain(2000),
             swept(right)),

@@ -79,7 +79,8 @@ TEST_F(Cli, SolveNumbersItsRowsAsThePaperDoes) {
       summary("solve --rule bb1 --eigenvalues 20,10,2,1 --rhs 1 --first-step 1 --flow");
   EXPECT_EQ(json["status"], "converged");
   EXPECT_THAT(folder_.read("o/solve.csv"),
-              StartsWith("k,gradient_norm,alpha,sin_theta,epsilon\n1,2,1,,\n2,21.0475651"));
+              StartsWith("k,gradient_norm,alpha,sin_theta,epsilon,log_gradient_norm\n1,2,1,,,0."
+                         "6931471805599453\n2,21.0475651"));
   EXPECT_EQ(rows_of(folder_.read("o/solve.csv")).size(), json["iterations"].get<std::size_t>() + 1);
   EXPECT_NEAR(std::stod(rows_of(folder_.read("o/solution.csv"))[2]["x"]), 0.5, 1e-8);
   EXPECT_EQ(
@@ -122,7 +123,9 @@ TEST_F(Cli, AWitnessCommandShowsTheRefutation) {
   EXPECT_THAT(header_of("o/verify.csv"), StartsWith("id,verdict"));
   EXPECT_TRUE(fs::exists(folder_ / "o/verify-lemma-1.png"));
   const auto trace = [&](std::size_t claim) {
-    shell(folder_, claims[claim]["witness"]["command"].get<std::string>() + " --no-plot --out w");
+    EXPECT_EQ(
+        shell(folder_, claims[claim]["witness"]["command"].get<std::string>() + " --out w").status,
+        0);
     return rows_of(folder_.read("w/solve.csv"));
   };
   const auto settling = trace(0);
@@ -167,6 +170,18 @@ TEST_F(Cli, QuickFiguresMakesAllNineAndSaysSo) {
     EXPECT_TRUE(fs::exists(folder_ / (stem + ".csv")) && fs::exists(folder_ / (stem + ".gp")));
   }
   EXPECT_THAT(folder_.read("o/figure-7.csv"), HasSubstr("geometric,2000,"));
+}
+
+TEST_F(Cli, CopiesOfOneRunAreNotEvidence) {
+  const Json json = summary("compare --rules bb1,sd --n 20 --kappa 100 --xstar 1 --tol 0,1e-6");
+  EXPECT_EQ(rows_of(folder_.read("o/compare.csv")).size(), 4U);
+  EXPECT_EQ(json["pairs"][0]["better"], nullptr);
+}
+
+TEST_F(Cli, FilesLeftFromAnEarlierRunAreNamed) {
+  summary("orbit --rule left --lambda 9 --format pdf");
+  EXPECT_THAT(run("orbit --rule right --lambda 9 --out o").err,
+              HasSubstr("from an earlier run: orbit.pdf"));
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ class Cli : public testing::Test {
 
   /// The summary of a run that must succeed, with its files in the folder o.
   Json summary(const std::string& arguments) const {
-    const Ran ran = run(arguments + " --out o --json");
+    const Ran ran = run(arguments + " --out o --json --quiet");
     EXPECT_EQ(ran.status, 0) << ran.err;
     EXPECT_EQ(ran.err, "");
     return Json::parse(ran.out);

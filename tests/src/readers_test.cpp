@@ -29,10 +29,11 @@ constexpr const char* kGeneral = "%%MatrixMarket matrix coordinate real general\
 
 TEST(MatrixMarket, EveryFormOfOneMatrixReadsAlike) {
   const std::string clean = kSymmetric + std::string("3 3 4\n1 1 4\n2 1 -1\n2 2 3\n3 3 2\n");
+  const std::string untidy =
+      "\r\n %MATRIXMARKET Matrix Coordinate REAL Symmetric\r\n% caf\xE9\r\n\r\n3 3 4\r\n1 1 "
+      "0.4D1\r\n\r\n1\t2 -1\r\n2 2 +3.\r\n3 3 2";
   for (const std::string& text : std::vector<std::string>{
-           clean, utf16(clean), "\xEF\xBB\xBF" + clean,
-           "\r\n %MATRIXMARKET Matrix Coordinate REAL Symmetric\r\n% caf\xE9\r\n\r\n3 3 4\r\n1 1 "
-           "0.4D1\r\n\r\n1\t2 -1\r\n2 2 +3.\r\n3 3 2",
+           clean, utf16(clean), "\xEF\xBB\xBF" + clean, untidy,
            kGeneral + std::string("3 3 6\n1 1 1\n1 1 3\n2 1 -1\n1 2 -1\n2 2 3\n3 3 2\n"),
            "%%MatrixMarket matrix array integer symmetric\n3 3\n4\n-1\n0\n3\n0\n2\n",
            "%%MatrixMarket matrix array real general\r3 3\r4 -1 0\r-1 3 0\r0 0 2\r"}) {
@@ -91,6 +92,7 @@ TEST(MatrixMarket, ThePublicCollectionIsReadOrRefusedByLine) {
 TEST(Vector, EveryFormReadsAlike) {
   for (const std::string& text : std::vector<std::string>{
            "1.5\n0\n-2\n", "x\r\n1.5\r\n\r\n0\r\n-2", "1.5,0,-2\n", "1.5 0 -2",
+           ",0\n0,1.5\n1,0\n2,-2\n", "\"\",\"x\"\n\"1\",1.5\n\"2\",0\n\"3\",-2\n",
            "# start\n1,5;0;-2\n", "x\n1,5\n0,0\n-2,0\n", utf16("A title\nx\n\"1.5\"\n0\n-2\n"),
            "1.5,\n0,\n-2,\n", "%%MatrixMarket matrix array real general\n3 1\n1.5\n0\n-2\n",
            "%%MatrixMarket vector coordinate real general\n3 2\n3 -2\n1 1.5\n"}) {
@@ -130,6 +132,17 @@ TEST(Costs, WhatIsAmbiguousOrWrongIsRefused) {
            {"", "empty"}}) {
     EXPECT_THAT(refusal([&text = text] { parse_costs(file(text)); }), HasSubstr(message));
   }
+}
+
+TEST(Costs, ADoubtfulReadingComesWithARemark) {
+  const CostFile table = parse_costs(file("Nr,a,b\n1,3,4\nHard ones,,\nTotal,3,4\n"));
+  EXPECT_THAT(table.problems, ElementsAre("1", "Hard ones"));
+  EXPECT_THAT(table.remarks, ElementsAre(HasSubstr("line 3: 'Hard ones' has no costs"),
+                                         HasSubstr("line 4: 'Total' is taken for a summary")));
+  EXPECT_THAT(parse_costs(file("k,a\n1,9\n2,9\n3,9\n4,9\n")).remarks,
+              ElementsAre(HasSubstr("'k' is read as a solver")));
+  EXPECT_THAT(refusal([] { parse_costs(file("suite,a,b\nrosen,timeout,error\nbeale,1,2\n")); }),
+              HasSubstr("'timeout' under 'a'"));
 }
 
 }  // namespace

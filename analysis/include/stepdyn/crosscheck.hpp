@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -44,8 +45,9 @@ struct CheckedCell {
   double epsilon = 0;
   double rate = 0;
 
-  /// Whether from every start the norm never rises in the last quarter of the trace.
-  bool monotone = false;
+  /// Whether from every start the norm never rises in the last quarter of the trace. Nothing
+  /// if every trace terminates.
+  std::optional<bool> monotone = std::nullopt;
   /// `undecided` only where a multiplier is too near 1 for the number of steps.
   Agreement verdict = Agreement::undecided;
 };

@@ -44,6 +44,8 @@ struct Equilibrium {
 };
 
 constexpr std::size_t kLongestCycle = 64;
+/// Fixed points with a multiplier of 1 may fill a whole curve, so only this many are listed.
+constexpr std::size_t kMostDegenerate = 8;
 
 /// The equilibria in increasing order, or for `period` > 1 the cycles of that least period, each
 /// once. An ε map's equilibria come from a scan of all ε; all else from Newton's method with many

@@ -117,6 +117,7 @@ class CompareCommand final : public Command {
   [[nodiscard]] CostFile read_costs(const Session& session) const {
     const TextFile text = session.read(*costs_, kLargestTableFile);
     CostFile file = parse_costs(text);
+    for (const std::string& remark : file.remarks) session.note(remark);
     if (text.assumed_code_page())
       session.note(*costs_ + " is not Unicode, so its names were read as Windows-1252");
     return file;
@@ -159,10 +160,10 @@ class CompareCommand final : public Command {
     report.settings(problem_.settings());
     report.settings({{"rules", rules}, {"runs", runs_}});
     const std::vector<Instance>& instances = comparison.instances;
-    std::string heading =
-        fmt::format("Iterations on {} problems{}{}", instances.size(),
-                    instances.size() == runs_ ? " (" + describe(instances[0]) + ")" : "",
-                    adaptive ? "; p = 1 + sin θ unless given" : "");
+    std::string heading = fmt::format(
+        "Iterations on {} problems{}{}", instances.size(),
+        instances.back().run == instances.size() ? " (" + describe(instances[0]) + ")" : "",
+        adaptive ? "; p = 1 + sin θ unless given" : "");
     report.say("{}", heading);
     for (std::size_t i = 0; i < comparison.tolerances.size(); ++i) {
       standings.add(report, comparison.costs(i), comparison.tolerances[i], session.seed);

@@ -59,7 +59,9 @@ class CrosscheckCommand final : public Command {
       columns.write(csv, i);
       csv.word(name(cell.stability))
           .word(name(cell.observed))
-          .word(cell.monotone ? "true" : "false")
+          .word(!cell.monotone   ? ""
+                : *cell.monotone ? "true"
+                                 : "false")
           .word(name(cell.verdict));
       csv.number(cell.equilibrium)
           .number(cell.radius)
@@ -84,6 +86,10 @@ class CrosscheckCommand final : public Command {
       report.set(std::string(name(static_cast<Agreement>(i))), counts.verdicts.at(i));
     report_table(report, "settled", counts.stable_by_settled);
     report_table(report, "monotone", counts.stable_by_monotone);
+    report.set("terminated", counts.terminated);
+    if (counts.terminated > 0)
+      report.say("  In {} more cells the gradient reaches zero, so there is no long run to judge.",
+                 counts.terminated);
     constexpr std::size_t kPrinted = 10;
     for (std::size_t i = 0; i < std::min(kPrinted, disagreements.size()); ++i) {
       const auto field = [&](const char* key) { return disagreements[i][key].get<std::string>(); };

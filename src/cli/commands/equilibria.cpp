@@ -42,7 +42,7 @@ class EquilibriaCommand final : public Command {
     Report report(session, "equilibria", model.subject);
     report.settings(model.settings);
     report.setting("period", period_);
-    report.say("{}: {} {}", model.title, found.size(),
+    report.say("{}: found {} {}", model.title, found.size(),
                period_ > 1
                    ? fmt::format("cycle{} of period {}", found.size() == 1 ? "" : "s", period_)
                : found.size() == 1 ? "equilibrium"
@@ -50,6 +50,17 @@ class EquilibriaCommand final : public Command {
     for (const Variable& v : map.variables()) {
       if (!map.rule())
         report.say("  Newton's method started with {} in [{}, {}]", v.name, v.lo, v.hi);
+    }
+
+    if (!map.rule() || period_ > 1)
+      report.say("  A search from many starts cannot promise that there are no more.");
+    const auto neutral = [](const Equilibrium& e) {
+      return std::any_of(e.eigenvalues.begin(), e.eigenvalues.end(),
+                         [](const auto& mu) { return std::abs(mu - 1.0) < 1e-6; });
+    };
+    if (std::count_if(found.begin(), found.end(), neutral) == kMostDegenerate) {
+      report.say("  Those with a multiplier of 1 seem to fill a curve, and only {} are listed.",
+                 kMostDegenerate);
     }
 
     const std::size_t columns = map.rule() ? 1 : map.dimension();

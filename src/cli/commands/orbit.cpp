@@ -72,6 +72,9 @@ class OrbitCommand final : public Command {
     std::vector<std::string> exponents;
     for (const double exponent : result.lyapunov) exponents.push_back(shown(exponent));
     if (!exponents.empty()) report.say("  Lyapunov exponents {}", detail::join(exponents));
+    if (result.period && !result.lyapunov.empty() && result.lyapunov[0] > 1e-6) {
+      report.say("  It repels: the orbit landed on it exactly, perhaps only through rounding.");
+    }
     if (result.rotation) report.say("  rotation number {}", shown(result.rotation));
     if (result.rises)
       report.say("  rate {}; the norm rises on {:.3g}% of the steps", shown(result.rate),

@@ -30,14 +30,17 @@ class SolveCommand final : public Command {
     report.settings(problem_.settings());
     report.setting("flow", flow_);
 
-    detail::CsvWriter csv = report.csv({"k", "gradient_norm", "alpha", "sin_theta", "epsilon"});
+    detail::CsvWriter csv =
+        report.csv({"k", "gradient_norm", "alpha", "sin_theta", "epsilon", "log_gradient_norm"});
+    double last_epsilon = 0;
     plots::TraceSketch sketch;
     const Solution solution = solve(problem, rule, options, [&](const Iterate& row) {
       csv.integer(row.k);
       for (const std::string& digits : row.digits) csv.word(digits);
       if (row.digits.empty())
         csv.number(row.gradient_norm()).number(row.alpha).number(row.sin_theta).number(row.epsilon);
-      csv.end_row();
+      csv.number(row.log_gradient_norm()).end_row();
+      last_epsilon = row.epsilon;
       sketch.add(row);
     });
     csv.close();
@@ -58,10 +61,13 @@ class SolveCommand final : public Command {
                solution.iterations);
     report.say("  ‖g‖/‖g₁‖ = {} at the best point; the norm rose on {} steps",
                shown(solution.relative_gradient), solution.rises);
+    if (!std::isnan(last_epsilon)) report.say("  the last ε is {}", shown(last_epsilon));
     const std::vector<detail::FlowPoint> flow =
         flow_ ? run_flow(report, problem, sketch.time) : std::vector<detail::FlowPoint>();
-    report.draw(
-        [&] { return plots::solve_figure(heading, sketch, problem.a.spectrum_ends(), flow); });
+    report.draw([&] {
+      return plots::solve_figure(heading, sketch, problem.a.spectrum_ends(), flow,
+                                 instance.n == 2 && !std::isnan(last_epsilon));
+    });
     return report.finish(solution.status == Status::converged ? 0 : 1);
   }
 

@@ -1,0 +1,156 @@
+#include "boundary/window.hpp"
+
+#include <algorithm>
+
+#include "numbers/special.hpp"
+#include "sweeps/jobs.hpp"
+
+namespace stepdyn::detail {
+namespace {
+
+struct ScanNode {
+  Fractions fractions{};
+  std::vector<FixedPoint> points;
+
+  [[nodiscard]] std::ptrdiff_t stable_count() const {
+    return std::count_if(points.begin(), points.end(),
+                         [](const FixedPoint& p) { return is_stable(p.spectrum.stability); });
+  }
+};
+
+class Scanner {
+ public:
+  Scanner(const Window& window, std::size_t period)
+      : window_(window),
+        map_(window.map()),
+        period_(period),
+        finder_(make_finder(map_, period, Finder::Effort::sweep)) {}
+
+  /// Finds the fixed points at up to kLanes nodes.
+  void fill(std::span<ScanNode> nodes) const {
+    Points points = Points::single(window_.point(nodes[0].fractions));
+    points.count = nodes.size();
+    for (std::size_t lane = 0; lane < nodes.size(); ++lane) {
+      const std::vector<double> point = window_.point(nodes[lane].fractions);
+      for (std::size_t i = 0; i < point.size(); ++i) points.values[i][lane] = point[i];
+    }
+    FixedPoints found;
+    finder_->find(points, found);
+    for (std::size_t lane = 0; lane < nodes.size(); ++lane)
+      nodes[lane].points = std::move(found[lane]);
+  }
+
+  void walk(const std::vector<ScanNode>& line, std::size_t axis, std::vector<Seed>& seeds) const {
+    const double spacing = line[1].fractions[axis] - line[0].fractions[axis];
+    for (std::size_t i = 0; i < line.size(); ++i) {
+      for (const FixedPoint& point : line[i].points) {
+        if (is_stable(point.spectrum.stability) && may_lose_stability(line, i, point)) {
+          seeds.push_back({line[i].fractions, axis, 2 * spacing, point});
+        }
+      }
+      if (i == 0 || spacing < 1e-7 || !hides_a_band(line[i - 1], line[i])) continue;
+      std::vector<ScanNode> closer(kLanes, {line[i - 1].fractions, {}});
+      for (std::size_t j = 0; j < kLanes; ++j)
+        closer[j].fractions[axis] += spacing * static_cast<double>(j) / (kLanes - 1);
+      fill(closer);
+      walk(closer, axis, seeds);
+    }
+  }
+
+ private:
+  /// Stability was lost and an equilibrium appeared as well. Between the two nodes the new one may
+  /// have taken the stability over and then lost it.
+  [[nodiscard]] bool hides_a_band(const ScanNode& a, const ScanNode& b) const {
+    return period_ == 1 && map_.rule() && a.points.size() != b.points.size() &&
+           (a.stable_count() == 0) != (b.stable_count() == 0);
+  }
+
+  /// The fixed point at another node that is most like `point`.
+  [[nodiscard]] const FixedPoint* counterpart(const FixedPoint& point, const ScanNode& node) const {
+    const FixedPoint* best = nullptr;
+    double least = kInfinity;
+    for (const FixedPoint& other : node.points) {
+      if (end_of(map_, other) != end_of(map_, point)) continue;
+      if (end_of(map_, point) != End::none) return &other;
+      double distance = 0;
+      for (std::size_t i = 0; i < map_.dimension(); ++i) {
+        distance += std::abs(map_.rule() ? std::log(other.state[i] / point.state[i])
+                                         : other.state[i] - point.state[i]);
+      }
+      if (distance < least) std::tie(best, least) = std::pair(&other, distance);
+    }
+    return best;
+  }
+
+  [[nodiscard]] bool may_lose_stability(const std::vector<ScanNode>& line, std::size_t i,
+                                        const FixedPoint& point) const {
+    // A ridge in the radius betrays an exchange of stability, or a sliver between two nodes.
+    int below_ridge = 0;
+    for (const bool forward : {false, true}) {
+      if (forward ? i + 1 == line.size() : i == 0) continue;
+      const ScanNode& next = line[forward ? i + 1 : i - 1];
+      const FixedPoint* const other = counterpart(point, next);
+      if (next.stable_count() < line[i].stable_count()) return true;
+      // Where an ε map's equilibrium runs into an end, that end is the seed.
+      if (other == nullptr && map_.rule() && period_ == 1) continue;
+      if (other == nullptr || !is_stable(other->spectrum.stability)) return true;
+      below_ridge +=
+          other->spectrum.radius <= point.spectrum.radius + (forward ? 1e-12 : -1e-9) ? 1 : 0;
+    }
+    return below_ridge == 2 && point.spectrum.radius > 0.8;
+  }
+
+  const Window& window_;
+  const Map& map_;
+  std::size_t period_;
+  std::unique_ptr<Finder> finder_;
+};
+
+}  // namespace
+
+std::vector<double> Window::point(const Fractions& fractions) const {
+  std::vector<double> values = fixed_;
+  for (std::size_t i = 0; i < size(); ++i) {
+    const Axis& axis = grid_.axes()[i];
+    const double t = fractions.at(i);
+    const bool is_lambda = map_.rule() && parameter(i) == 0 && t != 0 && t != 1;
+    values[parameter(i)] =
+        is_lambda ? 1 + (axis.lo - 1) * std::pow((axis.hi - 1) / (axis.lo - 1), t) : axis.at(t);
+  }
+  return values;
+}
+
+End end_of(const Map& map, const FixedPoint& point) {
+  if (!map.rule()) return End::none;
+  return point.state[0] == 0 ? End::zero : point.state[0] == kInfinity ? End::infinity : End::none;
+}
+
+std::vector<Seed> find_seeds(const Window& window, std::size_t period, const Execution& execution) {
+  const Scanner scanner(window, period);
+  const std::array counts{window.nodes(0), window.nodes(1)};
+  std::vector<ScanNode> nodes(counts[0] * counts[1]);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const std::array index{i / counts[1], i % counts[1]};
+    for (std::size_t axis = 0; axis < window.size(); ++axis) {
+      nodes[i].fractions.at(axis) =
+          static_cast<double>(index.at(axis)) / static_cast<double>(counts.at(axis) - 1);
+    }
+  }
+  for_each_index((nodes.size() + kLanes - 1) / kLanes, execution, [&](std::size_t block) {
+    scanner.fill(
+        std::span(nodes).subspan(block * kLanes, std::min(kLanes, nodes.size() - block * kLanes)));
+  });
+
+  std::vector<Seed> seeds;
+  for (std::size_t axis = window.size(); axis-- > 0;) {
+    for (std::size_t across = 0; across < counts.at(1 - axis); ++across) {
+      std::vector<ScanNode> line(counts.at(axis));
+      for (std::size_t i = 0; i < line.size(); ++i)
+        line[i] = nodes[axis == 0 ? i * counts[1] + across : across * counts[1] + i];
+      scanner.walk(line, axis, seeds);
+    }
+  }
+  return seeds;
+}
+
+}  // namespace stepdyn::detail
