@@ -13,7 +13,7 @@ add_dependencies(stepdyn_test_support stepdyn_program)
 file(GLOB tests CONFIGURE_DEPENDS src/*.cpp analysis/*.cpp plots/*.cpp cli/*.cpp)
 add_executable(stepdyn_tests ${tests})
 stepdyn_precompile(stepdyn_tests <gmock/gmock.h> <nlohmann/json.hpp>)
-target_compile_options(stepdyn_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_options(stepdyn_tests PRIVATE $<$<CONFIG:Release,Checked>:-O0>)
 target_compile_definitions(stepdyn_tests PRIVATE $<$<BOOL:${STEPDYN_HAS_MPI}>:STEPDYN_HAS_MPI>)
 target_link_libraries(stepdyn_tests PRIVATE
   stepdyn_test_support GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json rapidcheck)

@@ -188,10 +188,12 @@ std::optional<Place> Locus::correct(Place z, const Place& normal, double reach) 
     const double length = change.norm() / std::max(1.0, z.norm());
     z -= change / std::max({1.0, 2 * change.tail(axes_).norm() / reach, 4 * length});
     if (!((z - start).tail(axes_).norm() <= reach)) return {};
-    if (length < 2e-11) {
+    // An ε map's factor is only as exact as α is, relative to λ − 1.
+    const double noise = sheet_->map.rule() ? 8 * kRounding / std::abs(point(z)[0] - 1) : 0;
+    if (length < 2e-11 + noise) {
       // Least squares also comes to rest where the equations have no solution.
       const bool solved =
-          (right.array().abs() <= 1e-9 * matrix.rowwise().norm().array() + 1e-14).all();
+          (right.array().abs() <= 1e-9 * matrix.rowwise().norm().array() + 1e-14 + noise).all();
       return solved ? std::optional(z) : std::nullopt;
     }
   }

@@ -40,7 +40,10 @@ class Scanner {
       nodes[lane].points = std::move(found[lane]);
   }
 
-  void walk(const std::vector<ScanNode>& line, std::size_t axis, std::vector<Seed>& seeds) const {
+  /// `in_band` says that the line lies where two changes were close together. Any change on it is
+  /// then looked at more closely, so that Newton's method starts near enough.
+  void walk(const std::vector<ScanNode>& line, std::size_t axis, std::vector<Seed>& seeds,
+            bool in_band = false) const {
     const double spacing = line[1].fractions[axis] - line[0].fractions[axis];
     for (std::size_t i = 0; i < line.size(); ++i) {
       for (const FixedPoint& point : line[i].points) {
@@ -48,23 +51,22 @@ class Scanner {
           seeds.push_back({line[i].fractions, axis, 2 * spacing, point});
         }
       }
-      if (i == 0 || spacing < 1e-7 || !hides_a_band(line[i - 1], line[i])) continue;
+      if (i == 0 || spacing < 1e-8 ||
+          (line[i - 1].stable_count() == 0) == (line[i].stable_count() == 0))
+        continue;
+      // If an equilibrium appeared as well, it may have taken the stability over and then lost it.
+      const bool hides_band =
+          period_ == 1 && map_.rule() && line[i - 1].points.size() != line[i].points.size();
+      if (!hides_band && !in_band) continue;
       std::vector<ScanNode> closer(kLanes, {line[i - 1].fractions, {}});
       for (std::size_t j = 0; j < kLanes; ++j)
         closer[j].fractions[axis] += spacing * static_cast<double>(j) / (kLanes - 1);
       fill(closer);
-      walk(closer, axis, seeds);
+      walk(closer, axis, seeds, hides_band);
     }
   }
 
  private:
-  /// Stability was lost and an equilibrium appeared as well. Between the two nodes the new one may
-  /// have taken the stability over and then lost it.
-  [[nodiscard]] bool hides_a_band(const ScanNode& a, const ScanNode& b) const {
-    return period_ == 1 && map_.rule() && a.points.size() != b.points.size() &&
-           (a.stable_count() == 0) != (b.stable_count() == 0);
-  }
-
   /// The fixed point at another node that is most like `point`.
   [[nodiscard]] const FixedPoint* counterpart(const FixedPoint& point, const ScanNode& node) const {
     const FixedPoint* best = nullptr;

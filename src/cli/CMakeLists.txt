@@ -13,7 +13,7 @@ set_source_files_properties(session.cpp PROPERTIES
   COMPILE_DEFINITIONS STEPDYN_VERSION="${PROJECT_VERSION}")
 stepdyn_precompile(stepdyn_program <nlohmann/json.hpp>)
 # Nothing here is hot, and optimising the JSON and command-line headers would double the build.
-target_compile_options(stepdyn_program PRIVATE $<$<CONFIG:Release>:-O0>)
+target_compile_options(stepdyn_program PRIVATE $<$<CONFIG:Release,Checked>:-O0>)
 
 if(STEPDYN_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -27,7 +27,11 @@ inline Batch lesser(Batch a, Batch b) { return xsimd::min(a, b); }
 inline Batch greater(Batch a, Batch b) { return xsimd::max(a, b); }
 inline Batch magnitude(Batch a) { return xsimd::abs(a); }
 inline Batch root(Batch a) { return xsimd::sqrt(a); }
-inline Batch exponential(Batch a) { return xsimd::exp(a); }
+/// xsimd 8 converts its argument to an integer, which is undefined for NaN or a huge value.
+inline Batch exponential(Batch a) {
+  const Batch tame = lesser(greater(a, Batch(-750.0)), Batch(750.0));
+  return choose(xsimd::isnan(a), a, xsimd::exp(tame));
+}
 inline Bits bits_of(Batch a) { return xsimd::bitwise_cast<Bits>(a); }
 inline Batch from_bits(Bits a) { return xsimd::bitwise_cast<Batch>(a); }
 
