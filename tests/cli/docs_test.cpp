@@ -20,6 +20,16 @@ std::vector<std::string> command_names(const Ran& overview) {
   return names;
 }
 
+std::string without_code_blocks(const std::string& page) {
+  std::string prose;
+  bool in_block = false;
+  for (detail::Lines lines(page); lines.next();) {
+    if (lines.line().starts_with("```")) in_block = !in_block;
+    if (!in_block) prose.append(lines.line()).push_back('\n');
+  }
+  return prose;
+}
+
 /// Every line of a `sh` block that calls the program. One that ends in "# exits 1" must do so.
 TEST_F(Cli, TheCommandsInTheDocsRun) {
   fs::create_directory_symlink(source_folder() / "docs", folder_ / "docs");
@@ -61,7 +71,7 @@ TEST_F(Cli, EachHelpHasAnExampleThatRunsAndEachFlagIsInTheReference) {
 
 TEST(Docs, LinksLeadSomewhereAndTheExampleIsTheCompiledOne) {
   for (const fs::path& page : pages()) {
-    const std::string text = contents_of(page);
+    const std::string text = without_code_blocks(contents_of(page));
     for (std::size_t at = text.find("]("); at != std::string::npos; at = text.find("](", at + 1)) {
       const std::string target = text.substr(at + 2, text.find_first_of("#)", at) - at - 2);
       EXPECT_TRUE(fs::exists(page.parent_path() / target)) << page << ": " << target;
