@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 namespace stepdyn::bench {
@@ -61,6 +62,54 @@ double plain_rate(std::size_t n, double lambda, double p, int steps) {
     last = gag / gg;
   }
   return std::exp(sum / steps);
+}
+
+double plain_henon(double a, double b, int steps) {
+  double x = 0.1, y = 0.1, dx = 0.8, dy = 0.6, sum = 0;
+  for (int i = 0; i < steps; ++i) {
+    const double next_dx = dy - 2 * a * x * dx;
+    const double next_dy = b * dx;
+    const double next_x = 1 - a * x * x + y;
+    y = b * x;
+    x = next_x;
+    const double length = std::sqrt(next_dx * next_dx + next_dy * next_dy);
+    dx = next_dx / length;
+    dy = next_dy / length;
+    sum += std::log(length);
+  }
+  return sum / steps;
+}
+
+double plain_circle(double w, double k, int steps) {
+  constexpr double kTurn = 2 * std::numbers::pi;
+  double x = 0.23, sum = 0;
+  for (int i = 0; i < steps; ++i) {
+    sum += std::log(std::abs(1 - k * std::cos(kTurn * x)));
+    x += w - k / kTurn * std::sin(kTurn * x);
+    x -= std::floor(x);
+  }
+  return sum / steps;
+}
+
+double plain_ikeda(double u, double c, int steps) {
+  double x = 0.1, y = 0.1, dx = 0.8, dy = 0.6, sum = 0;
+  for (int i = 0; i < steps; ++i) {
+    const double r = 1 / (1 + x * x + y * y);
+    const double cosine = u * std::cos(c - 6 * r);
+    const double sine = u * std::sin(c - 6 * r);
+    const double d_phase = 12 * r * r * (x * dx + y * dy);
+    const double turned_x = x * cosine - y * sine;
+    const double turned_y = x * sine + y * cosine;
+    const double next_dx = dx * cosine - dy * sine - turned_y * d_phase;
+    const double next_dy = dx * sine + dy * cosine + turned_x * d_phase;
+    x = 1 + turned_x;
+    y = turned_y;
+    const double length = std::sqrt(next_dx * next_dx + next_dy * next_dy);
+    dx = next_dx / length;
+    dy = next_dy / length;
+    sum += std::log(length);
+  }
+  return sum / steps;
 }
 
 }  // namespace stepdyn::bench

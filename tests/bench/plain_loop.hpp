@@ -16,4 +16,10 @@ PlainCell plain_orbit(double lambda, double p, int transient, int steps);
 /// forms gᵀg and gᵀAg, a second scales g and steps, and every step takes a logarithm.
 double plain_rate(std::size_t n, double lambda, double p, int steps);
 
+/// The baselines for typed maps, from the starts in docs/examples: the largest Lyapunov exponent
+/// and nothing else. Every step normalises the tangent vector and takes a logarithm.
+double plain_henon(double a, double b, int steps);
+double plain_circle(double w, double k, int steps);
+double plain_ikeda(double u, double c, int steps);
+
 }  // namespace stepdyn::bench

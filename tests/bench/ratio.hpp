@@ -2,6 +2,8 @@
 
 #include <benchmark/benchmark.h>
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -20,6 +22,26 @@ inline Measure timed(const std::function<void()>& work, double units = 1) {
     const auto start = std::chrono::steady_clock::now();
     work();
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / units;
+  };
+}
+
+/// As timed(), but in CPU time, child processes included. Other work on the machine changes it
+/// less.
+inline Measure cpu_timed(const std::function<void()>& work, double units = 1) {
+  const auto seconds = [] {
+    double sum = 0;
+    for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
+      rusage usage{};
+      getrusage(who, &usage);
+      for (const timeval& time : {usage.ru_utime, usage.ru_stime})
+        sum += static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+    }
+    return sum;
+  };
+  return [=] {
+    const double start = seconds();
+    work();
+    return (seconds() - start) / units;
   };
 }
 
