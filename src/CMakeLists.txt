@@ -1,5 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     expr/*.cpp io/*.cpp numbers/*.cpp rules/*.cpp solver/*.cpp text/*.cpp)
+     expr/*.cpp io/*.cpp numbers/*.cpp objectives/*.cpp rules/*.cpp solver/*.cpp text/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/io/costs/[^/]*$")
 add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/denormals.cpp simd/dispatch.cpp)
 stepdyn_precompile(stepdyn_core)

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "solver/objective.hpp"
+#include "solver/descent_state.hpp"
 
 namespace stepdyn::detail::inline solver {
 
-/// The method of conjugate residuals, as an Objective that chooses its own steps: x ← x − p/α,
+/// The method of conjugate residuals, as a DescentState that chooses its own steps: x ← x − p/α,
 /// along directions p whose products Ap are orthogonal. In exact arithmetic no gradient method
 /// reaches a smaller ‖g‖ with as many products. g is updated by a recurrence, and every vector but
 /// x is stored divided by 2^exponent_. `System` gives the problem in some number type.

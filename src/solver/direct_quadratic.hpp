@@ -1,12 +1,12 @@
 #pragma once
 
-#include "solver/objective.hpp"
+#include "solver/descent_state.hpp"
 #include "solver/operator_data.hpp"
 
 namespace stepdyn::detail::inline solver {
 
-/// A quadratic Objective in doubles, as in a textbook: x is rounded, g is computed from it, and s
-/// and y are differences. For a diagonal matrix g is never stored.
+/// A quadratic DescentState in doubles, as in a textbook: x is rounded, g is computed from it, and
+/// s and y are differences. For a diagonal matrix g is never stored.
 class DirectQuadratic {
  public:
   using Number = double;

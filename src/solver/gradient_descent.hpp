@@ -1,11 +1,11 @@
-// The solver's one loop: x ← x − g/α on any Objective, with α from a rule.
+// The solver's one loop: x ← x − g/α on any DescentState, with α from a rule.
 #pragma once
 
 #include <limits>
 
 #include "io/interruption.hpp"
+#include "solver/descent_state.hpp"
 #include "solver/lmsd.hpp"
-#include "solver/objective.hpp"
 #include "solver/rule_runner.hpp"
 
 namespace stepdyn::detail::inline solver {
@@ -15,7 +15,7 @@ inline bool needs_gram(const Rule& rule, const RunSettings& run) {
   return run.observer || rule.code().reads.gram;
 }
 
-template <Objective O>
+template <DescentState O>
 class GradientDescent {
   using T = typename O::Number;
 

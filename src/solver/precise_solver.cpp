@@ -102,7 +102,7 @@ class PreciseProblem {
   PreciseVector b_;
 };
 
-/// A quadratic Objective in high precision, for either Iteration. It computes Ag at every point,
+/// A quadratic DescentState in high precision, for either Iteration. It computes Ag at every point,
 /// but the direct iteration counts that product only if the rule reads it, as in doubles.
 class PreciseQuadratic {
  public:

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "solver/objective.hpp"
+#include "solver/descent_state.hpp"
 #include "solver/operator_data.hpp"
 
 namespace stepdyn::detail::inline solver {
 
-/// A quadratic Objective in doubles that updates g ← g − Ag/α. The gradient is g_·2^exponent_.
+/// A quadratic DescentState in doubles that updates g ← g − Ag/α. The gradient is g_·2^exponent_.
 class RecurrenceQuadratic {
  public:
   using Number = double;

@@ -27,6 +27,8 @@ struct ToleranceReached {
   /// What a run that stopped at this tolerance would report.
   Evaluations evaluations{};
   Deflation deflation{};
+  /// Only on an objective.
+  std::optional<double> f = std::nullopt;
 };
 
 struct RunSettings {
@@ -46,6 +48,7 @@ struct RunResult {
 };
 
 RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings& run);
+RunResult run_solver(const Objective& objective, const Rule& rule, const RunSettings& run);
 /// The part of run_solver() for options.digits other than 0.
 RunResult run_precise_solver(const Problem& problem, const Rule& rule, const RunSettings& run);
 /// Eigen's conjugate gradients without a preconditioner, confirmed on the true residual.

@@ -1,4 +1,4 @@
-// The solver's entry point: checks the input, and chooses the Objective that solves a quadratic.
+// The solver's entry point: checks the input, and chooses the DescentState that solves a quadratic.
 
 #include <fmt/format.h>
 
@@ -13,7 +13,7 @@ namespace stepdyn {
 namespace detail::inline solver {
 namespace {
 
-template <Objective O>
+template <DescentState O>
 RunResult run_in_doubles(const Problem& problem, const Rule& rule, const RunSettings& run) {
   const FlushDenormals flush;
   O objective(problem, run.isa, needs_gram(rule, run));

@@ -11,13 +11,35 @@ namespace stepdyn::test {
 namespace {
 
 /// A folder may include only those before it. docs/architecture.md lists them in the same order.
-const std::vector<std::string> folder_order{
-    "text",       "expr",         "numbers",      "io",          "simd",
-    "rules",      "parse",        "solver",       "parallel",    "exact_arithmetic",
-    "dynamics",   "fixed_points", "orbits",       "sweeps",      "storage",
-    "attractors", "continuation", "comparison",   "rule_search", "paper_experiments",
-    "plot_data",  "spaces",       "solver_check", "prover",      "paper_claims",
-    "theorems",   "tasks",        "plots"};
+const std::vector<std::string> folder_order{"text",
+                                            "expr",
+                                            "numbers",
+                                            "io",
+                                            "simd",
+                                            "rules",
+                                            "parse",
+                                            "objectives",
+                                            "solver",
+                                            "parallel",
+                                            "exact_arithmetic",
+                                            "dynamics",
+                                            "fixed_points",
+                                            "orbits",
+                                            "sweeps",
+                                            "storage",
+                                            "attractors",
+                                            "continuation",
+                                            "comparison",
+                                            "rule_search",
+                                            "paper_experiments",
+                                            "plot_data",
+                                            "spaces",
+                                            "solver_check",
+                                            "prover",
+                                            "paper_claims",
+                                            "theorems",
+                                            "tasks",
+                                            "plots"};
 
 /// The folders that a source file includes with quotes, such as "solver" for "solver/descent.hpp".
 std::set<std::string> folders_included_by(std::string_view source) {

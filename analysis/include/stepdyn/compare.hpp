@@ -31,11 +31,17 @@ struct Instance {
   std::optional<double> kappa;
   std::size_t run = 0;
   std::function<Problem()> make;
+  /// If this is set, it replaces `make`, and `family` is the objective's name.
+  std::function<Objective()> make_objective{};
 };
 
 /// `runs` problems of a test_matrix() family, with the paper's random x0 and x*.
 std::vector<Instance> paper_instances(std::string_view family, std::size_t n, double kappa,
                                       std::size_t runs, std::uint64_t seed = 1);
+
+/// `runs` problems on one objective. Run 1 begins at its start, and the others at perturbed() ones.
+std::vector<Instance> objective_instances(const Objective& objective, std::size_t runs,
+                                          std::uint64_t seed = 1);
 
 /// The same problem with Operator::rotated() for its matrix. Each run gets a rotation of its own.
 Instance rotated(Instance instance, std::uint64_t seed = 1);
@@ -68,6 +74,9 @@ struct Comparison {
   /// For each outcome, its Solution::gradients. If this is empty, products() multiplies the
   /// iterations by products_per_step.
   std::vector<std::int64_t> gradients{};
+  /// For each outcome, its Solution::values, and f where it stopped. On a quadratic f is NaN.
+  std::vector<std::int64_t> values{};
+  std::vector<double> f{};
 
   [[nodiscard]] const Outcome& outcome(std::size_t instance, std::size_t solver,
                                        std::size_t tolerance) const;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <stepdyn/rule.hpp>
+#include <stepdyn/solver.hpp>
 #include <stepdyn/system.hpp>
 
 namespace stepdyn {
@@ -66,6 +67,10 @@ class Map {
   /// variable, `alpha`. It has no boundary(), and no cycles in equilibria().
   Map(const Rule& rule, const Quadratic& quadratic);
   explicit Map(const System& system);
+  /// The whole method on an objective, with the line search, bound on the step and first step of
+  /// `method`. There is no line search unless it names one. The parameters are the objective's and
+  /// then the rule's, and the first variables are the objective's.
+  Map(const Rule& rule, const Objective& objective, const SolveOptions& method = {});
   /// For a rule whose α depends on the size of the gradient: a map on diag(λ, 1), or on
   /// `quadratic`, whose sweeps hold only the solver's costs. It has no equilibria, and orbits
   /// throw.
@@ -89,6 +94,8 @@ class Map {
   /// Empty for a System.
   [[nodiscard]] const std::optional<Rule>& rule() const { return rule_; }
   [[nodiscard]] const std::optional<Quadratic>& quadratic() const { return quadratic_; }
+  [[nodiscard]] const std::optional<Objective>& objective() const { return objective_; }
+  [[nodiscard]] const SolveOptions& method() const { return method_; }
   [[nodiscard]] const std::optional<Costing>& costing() const { return costing_; }
   /// For the library's own use.
   [[nodiscard]] const detail::StateSpace& space() const { return *space_; }
@@ -106,6 +113,8 @@ class Map {
   std::vector<Parameter> parameters_;
   std::optional<Rule> rule_;
   std::optional<Quadratic> quadratic_;
+  std::optional<Objective> objective_;
+  SolveOptions method_;
   std::optional<Costing> costing_;
   std::shared_ptr<const detail::StateSpace> space_;
 };

@@ -8,6 +8,7 @@
 #include <stepdyn/crosscheck.hpp>
 #include <stepdyn/diagram.hpp>
 #include <stepdyn/equilibria.hpp>
+#include <stepdyn/objective.hpp>
 #include <stepdyn/orbit.hpp>
 #include <stepdyn/proofs.hpp>
 #include <stepdyn/rankings.hpp>

@@ -14,6 +14,7 @@
 #include <string_view>
 #include <vector>
 
+#include <stepdyn/objective.hpp>
 #include <stepdyn/problem.hpp>
 #include <stepdyn/rule.hpp>
 #include <stepdyn/system.hpp>
@@ -73,6 +74,8 @@ struct Request {
   /// Rules in memory. An option that gives a formula or an @FILE gets the entry with that text as
   /// its key, if there is one.
   std::map<std::string, Rule> rules{};
+  /// The same for the option `objective`.
+  std::map<std::string, Objective> objectives{};
 };
 
 using Progress = std::function<void(const std::string& stage, std::size_t done, std::size_t total)>;

@@ -94,6 +94,13 @@ class Past {
   /// The number of steps taken. The start-up step is k = 0, so a rule first sees k = 1.
   [[nodiscard]] Expr k() const;
   [[nodiscard]] History<Expr> history() const;
+  /// gᵀs and gᵀy, of the current gradient and the last step.
+  [[nodiscard]] Expr gs() const;
+  [[nodiscard]] Expr gy() const;
+  /// The value of the objective.
+  [[nodiscard]] Expr f() const;
+  /// 1 if the last step was not taken as the rule gave it, as after a line search, and else 0.
+  [[nodiscard]] Expr cut() const;
 
  private:
   [[nodiscard]] Moments<Expr> moments(std::size_t age) const;
@@ -123,6 +130,9 @@ class Rule {
     Expr alpha;
     /// One for each variable.
     std::vector<Expr> next{};
+    /// Momentum: β and γ in x ← x − g/α + βs + γy.
+    Expr along_s = 0;
+    Expr along_y = 0;
   };
   using StepFunction = std::function<Step(const Past&, const std::vector<Expr>& variables,
                                           const std::vector<Expr>& parameters)>;
@@ -132,9 +142,10 @@ class Rule {
   enum class Kind : std::uint8_t {
     /// A step function, recorded in program().
     recorded,
-    // LMSD and conjugate residuals read entire vectors, which no formula can.
+    // LMSD, conjugate residuals and L-BFGS read entire vectors, which no formula can.
     ritz_sweeps,
     conjugate_residuals,
+    lbfgs,
   };
 
   /// Rules written in C++. The function is called once, here.
@@ -181,6 +192,8 @@ class Rule {
   [[nodiscard]] bool is_adaptive() const { return adaptive_; }
   [[nodiscard]] bool is_formula() const { return formula_; }
   [[nodiscard]] Kind kind() const { return kind_; }
+  /// Whether its steps also move along s or y.
+  [[nodiscard]] bool has_momentum() const;
   /// How many past steps it reads.
   [[nodiscard]] std::size_t memory() const;
   /// Whether α stays the same when any one step's (s, y) is scaled, or all gᵀg together.

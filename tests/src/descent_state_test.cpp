@@ -18,7 +18,7 @@ Point raydan_gradient(Point x) {
   return x;
 }
 
-/// That function as an Objective, with none of the optional members.
+/// That function as a DescentState, with none of the optional members.
 class Raydan {
  public:
   using Number = double;
@@ -61,7 +61,7 @@ class Raydan {
   detail::Evaluations count_{.gradients = 1, .values = 1};
 };
 
-TEST(Objective, TheLoopTakesThePlainBarzilaiBorweinStepsOnAFunctionThatIsNotQuadratic) {
+TEST(DescentState, TheLoopTakesThePlainBarzilaiBorweinStepsOnAFunctionThatIsNotQuadratic) {
   const Point start(6, 1);
   for (const bool is_long : {true, false}) {
     Point x = start;
@@ -95,7 +95,7 @@ TEST(Objective, TheLoopTakesThePlainBarzilaiBorweinStepsOnAFunctionThatIsNotQuad
   }
 }
 
-TEST(Objective, TheCountedGradientsAreTheCallsOfTheOperatorAfterTheStart) {
+TEST(DescentState, TheCountedGradientsAreTheCallsOfTheOperatorAfterTheStart) {
   const Operator source = test_matrix("geometric", 30, 1e3);
   std::int64_t calls = 0;
   const Problem problem(Operator::matrix_free(30, [&](auto x, auto result) {
@@ -116,7 +116,7 @@ TEST(Objective, TheCountedGradientsAreTheCallsOfTheOperatorAfterTheStart) {
   }
 }
 
-TEST(Objective, AComparisonCountsWhatARunToEachToleranceWould) {
+TEST(DescentState, AComparisonCountsWhatARunToEachToleranceWould) {
   const std::vector<Instance> instances = paper_instances("geometric", 10, 30, 1);
   const std::vector<double> tolerances{1e-2, 1e-6};
   for (const int digits : {0, 30}) {
