@@ -105,7 +105,7 @@ Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance>
             tolerances.size(),
             {{run.solution.iterations, run.solution.status}, run.solution.gradients, 0});
         for (std::size_t i = 0; i < run.reached.size(); ++i) {
-          const auto [iterations, evaluations, deflation] = run.reached[i];
+          const auto [iterations, evaluations, deflation, f] = run.reached[i];
           each[i] = {{iterations, Status::converged},
                      evaluations.gradients,
                      static_cast<double>(deflation.count) / static_cast<double>(problem.a.size())};
