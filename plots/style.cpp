@@ -39,6 +39,13 @@ const std::map<std::string, Style>& rule_styles() {
       {"tbb", line("#6699CC", "2 3 6 3")},
       {"lmsd", line("#7744CC", "10 2 2 2 2 2")},
       {"evolved", line("#EE3377", "30 2")},
+      {"adgd", line("#88CCEE", "6 2 2 2")},
+      {"adgd2", line("#225555", "14 2 2 2")},
+      {"polyak", line("#BB5500", "4 4 10 4")},
+      {"heavy-ball", line("#668800", "18 3 6 3")},
+      {"nesterov", line("#BB88DD", "7 2 2 2 2 2")},
+      {"late", line("#0033DD", "24 3 3 3")},
+      {"lbfgs", line("#777777", "8 3")},
       {"cr", line("#555555", "4 2")},
       {"cg", line(kGrey, "")},
   };

@@ -16,7 +16,7 @@ namespace {
 constexpr const char* kYours = " (yours)";
 
 bool is_built_in_name(const std::string& name) {
-  return name == "cr" || name == "cg" || std::ranges::count(Rule::names(), name) > 0;
+  return is_listed(name, "cr cg lbfgs") || std::ranges::count(Rule::names(), name) > 0;
 }
 
 /// What makes two solvers variants of one rule.
@@ -138,7 +138,12 @@ std::vector<SolverSpec> with_distinct_labels(std::vector<SolverSpec> solvers) {
 
 std::string with_published_spelling(std::string text) {
   const std::string name = text.substr(0, text.find_first_of(":, "));
-  if (!is_built_in_name(name) || is_listed(name, "geometric cyclic evolved")) return text;
+  if (!is_built_in_name(name) || is_listed(name, "geometric cyclic evolved late")) return text;
+  static const std::map<std::string, std::string> spellings{
+      {"adgd", "AdGD"},         {"adgd2", "AdGD2"},           {"polyak", "Polyak"},
+      {"nesterov", "Nesterov"}, {"heavy-ball", "heavy ball"}, {"lbfgs", "L-BFGS"}};
+  if (const auto found = spellings.find(name); found != spellings.end())
+    return found->second + text.substr(name.size());
   // Acronyms are in capitals, and words are not. Their authors write ABBmin and ABBbon.
   const std::size_t capitals = name.starts_with("abb") ? 3 : name.size();
   for (std::size_t i = 0; i < capitals; ++i)

@@ -28,7 +28,9 @@ Rule without_parameter_n(const Rule& rule) {
   parameters[parameter_index(parameters, "n", rule.name())].name = "n'";
   return {rule.name(), parameters, rule.variables(),
           [&](const Past& past, const Exprs& /*variables*/, const Exprs& /*values*/) {
-            const Exprs outputs = rule.program()(past.inputs());
+            Exprs inputs = past.inputs();
+            inputs.resize(rule.program().inputs());
+            const Exprs outputs = rule.program()(inputs);
             return Rule::Step{outputs[RuleLayout::kAlphaOutput],
                               {outputs.begin() + RuleLayout::next_variable(0), outputs.end()}};
           }};

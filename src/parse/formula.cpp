@@ -36,6 +36,7 @@ std::vector<Parameter> parameters_of(const Script& script, const std::vector<std
   // Unless the formula defines it, λ is known: the analyses tie it to the problem.
   if (script.mentions("lambda") && script.find("lambda") == nullptr) used.push_back({"lambda"});
   for (const Statement& statement : script.statements) {
+    if (statement.kind == Statement::Kind::along) continue;
     const std::string& name = statement.name;
     if (FormulaLowering::is_reserved(name))
       throw SyntaxError(statement.column, name + " is built in, and cannot be defined");
@@ -63,12 +64,13 @@ std::vector<Parameter> parameters_of(const Script& script, const std::vector<std
 std::vector<LaggedState> find_lagged_states(const Script& script,
                                             std::vector<Parameter>& parameters) {
   std::vector<LaggedState> lagged;
-  const Exprs inputs = symbols(RuleLayout::recorded(parameters.size(), 1).inputs());
+  const RuleLayout layout = RuleLayout::recorded(parameters.size(), 1).with_point_values();
+  const Exprs inputs = symbols(layout.inputs());
   const auto collect = [&](const LaggedState& wanted) {
     for (LaggedState each{wanted.state, 0}; each.lag <= wanted.lag; ++each.lag) {
       if (std::ranges::count(lagged, each) == 0) lagged.push_back(each);
     }
-    return inputs.back();
+    return inputs[layout.variable(0)];
   };
   for (const Statement& statement : script.statements) {
     if (statement.kind == Statement::Kind::state) collect({&statement, 0});
@@ -96,6 +98,8 @@ Rule rule_of(const Script& script, const std::vector<std::string>& names) {
                 });
             Rule::Step step{lowering.alpha()};
             for (const LaggedState& each : lagged) step.next.push_back(lowering.next_value(each));
+            step.along_s = lowering.coefficient_of("s");
+            step.along_y = lowering.coefficient_of("y");
             return step;
           }};
 }

@@ -31,6 +31,10 @@ const std::map<std::string, NameValue>& built_in_names() {
       {"sd", [](P now) { return now.sd(); }},
       {"mg", [](P now) { return now.mg(); }},
       {"gg", [](P now) { return now.gg(); }},
+      {"gs", [](P now) { return now.gs(); }},
+      {"gy", [](P now) { return now.gy(); }},
+      {"f", [](P now) { return now.f(); }},
+      {"cut", [](P now) { return now.cut(); }},
   };
   return table;
 }
@@ -68,7 +72,7 @@ FormulaLowering::FormulaLowering(const Script& script, std::vector<Parameter>& p
       now_(inputs) {}
 
 bool FormulaLowering::is_reserved(const std::string& name) {
-  return built_in_names().contains(name) && !is_listed(name, "gg mg theta");
+  return built_in_names().contains(name) && !is_listed(name, "gg mg theta gs gy f cut");
 }
 
 Expr FormulaLowering::in_own_units(const Expr& alpha) const {
@@ -101,6 +105,16 @@ Expr FormulaLowering::next_value(const LaggedState& lagged) {
   return next != nullptr ? lower_at(now_, next->value) : state_value(now_, *state);
 }
 
+Expr FormulaLowering::coefficient_of(std::string_view vector) {
+  const Statement* const along = script_.coefficient_of(vector);
+  return along != nullptr ? lower_statement(now_, *along) : 0;
+}
+
+bool FormulaLowering::follows_result() const {
+  return current_ == nullptr || current_->kind == Statement::Kind::next ||
+         current_->kind == Statement::Kind::along;
+}
+
 Expr FormulaLowering::lower_at(const Past& then, const Syntax& tree) {
   const std::pair key(&tree, then.steps_back());
   if (!lowered_.contains(key)) {
@@ -129,8 +143,8 @@ Expr FormulaLowering::state_value(const Past& then, const Statement& state) {
 
 Expr FormulaLowering::defined(const Statement& statement, const Syntax& name) {
   const bool is_state = statement.kind == Statement::Kind::state;
-  const bool is_ready = (is_state && first_value(statement)) || current_ == nullptr ||
-                        current_->kind == Statement::Kind::next || &statement < current_;
+  const bool is_ready =
+      (is_state && first_value(statement)) || follows_result() || &statement < current_;
   if (!is_ready) {
     throw SyntaxError(
         name.column,
@@ -153,7 +167,7 @@ std::optional<Expr> FormulaLowering::look_up(const Syntax& name) {
   if (is_alpha(name.text)) {
     if (now_.steps_back() > 0)
       return in_own_units(Past(inputs_, now_.steps_back() - 1).last_alpha());
-    if (current_ != nullptr && current_->kind != Statement::Kind::next) {
+    if (!follows_result()) {
       throw SyntaxError(name.column,
                         "alpha is what the formula gives; that of the last step is prev(alpha)");
     }
@@ -163,7 +177,8 @@ std::optional<Expr> FormulaLowering::look_up(const Syntax& name) {
   if (key == "sintheta" || key == "costheta") key = key.substr(0, 3) + "_theta";
   if (key == "inf") return HUGE_VAL;
   const auto found = built_in_names().find(key);
-  if (found == built_in_names().end()) return {};
+  // F is more likely a parameter that has no value than the objective.
+  if (found == built_in_names().end() || name.text == "F") return {};
   const Expr value = found->second(now_);
   return is_listed(key, "bb1 bb2 sd mg") ? in_own_units(value) : value;
 }
@@ -236,14 +251,15 @@ std::string FormulaLowering::undefined_name_message(const std::string& name) con
   std::vector<std::string> names;
   for (const Parameter& own : parameters_) names.push_back(own.name);
   for (const Statement& statement : script_.statements) {
-    if (!statement.name.empty()) names.push_back(statement.name);
+    if (!statement.name.empty() && statement.kind != Statement::Kind::along)
+      names.push_back(statement.name);
   }
   names.insert(names.end(), {"alpha", "lambda"});
   for (const auto& [known, built_in] : built_in_names()) names.push_back(known);
   const std::string advice =
       fmt::format("{}, or with the statement param {} = V",
                   name == "p" ? "--p V" : fmt::format("--param {}=V", name), name);
-  std::string hint = hint_for_name(name, names);
+  std::string hint = name == "F" ? "" : hint_for_name(name, names);
   if (hint.empty() && count_characters(name) == 1)
     return fmt::format("the parameter {} has no value; give it one with {}", name, advice);
   if (hint.empty()) hint = "; a formula knows " + join(names) + ", k and pi";

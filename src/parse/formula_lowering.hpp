@@ -21,8 +21,9 @@ struct LaggedState {
 /// Lowers a step rule's formula: resolves bb1, prev(), maxof(), parameters, definitions and states.
 class FormulaLowering : public Lowering {
  public:
-  /// `inputs` are those of a rule's program up to its variables, and `variable` gives the rest. A
-  /// parameter that turns out to count steps is marked as an integer.
+  /// `inputs` are those of a rule's program, but its variables come from `variable`. A formula can
+  /// read gs, gy, f and cut only if `inputs` end with them. A parameter that turns out to count
+  /// steps is marked as an integer.
   FormulaLowering(const Script& script, std::vector<Parameter>& parameters, const Exprs& inputs,
                   std::function<Expr(const LaggedState&)> variable);
 
@@ -30,6 +31,8 @@ class FormulaLowering : public Lowering {
   Expr alpha();
   /// The variable's value at the next step.
   Expr next_value(const LaggedState& lagged);
+  /// The value of `along s` or `along y`, which is 0 without that statement.
+  Expr coefficient_of(std::string_view vector);
 
   /// Whether the name is built in, and cannot be redefined.
   static bool is_reserved(const std::string& name);
@@ -55,6 +58,8 @@ class FormulaLowering : public Lowering {
   Expr earlier(const Syntax& function);
   /// Lowers maxof() or minof().
   Expr window(Op op, const Syntax& function);
+  /// Whether the current statement is evaluated after the result, and so may read everything.
+  [[nodiscard]] bool follows_result() const;
   /// Null unless the tree is the name of a parameter.
   Parameter* parameter(const Syntax& name);
   /// Whether a parameter or a statement has this name.

@@ -20,7 +20,7 @@ enum class Truth : std::uint8_t { unknown, never, sometimes, always };
 class AngleScan {
  public:
   AngleScan(const Rule& rule, const Script& script, const Syntax& smaller, const Syntax& larger)
-      : layout_(RuleLayout::recorded(rule.parameters().size(), 1)) {
+      : layout_(RuleLayout::recorded(rule.parameters().size(), 1).with_point_values()) {
     std::vector<Parameter> parameters = rule.parameters();
     // The value 1 + sin θ of an adaptive p is one more input here, so that it counts as unknown.
     if (rule.is_adaptive()) parameters.push_back({"p"});

@@ -49,6 +49,8 @@ constexpr auto kNameHints = std::to_array<Hint>({
     {"sts sdots", "sᵀs is ss"},
     {"yty ydoty", "yᵀy is yy"},
     {"gtg gdotg", "gᵀg is gg"},
+    {"sg gts stg gdots sdotg", "gᵀs is gs"},
+    {"yg gty ytg gdoty ydotg", "gᵀy is gy"},
     {"s y g sk yk gk norms normy normg snorm ynorm gnorm", kNoVectors},
     {"alphaprev prevalpha alphaold oldalpha lastalpha alphak",
      "the last step's value is prev(alpha)"},
@@ -59,7 +61,7 @@ constexpr auto kNameHints = std::to_array<Hint>({
 constexpr auto kFunctionHints = std::to_array<Hint>({
     {"dot inner vdot norm transpose sum", kNoVectors},
     {"sqr square", "the square is x^2, and the square root is sqrt(x)"},
-    {"previous last lag alpha α bb1 bb2 ss sy yy gg sd mg", kEarlierSteps},
+    {"previous last lag alpha α bb1 bb2 ss sy yy gg gs gy sd mg", kEarlierSteps},
     {"ifelse iif where select", "write if(condition, a, b)"},
     {"minimum fmin", "write min(a, b)"},
     {"maximum fmax", "write max(a, b)"},

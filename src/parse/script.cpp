@@ -61,9 +61,9 @@ Script::Script(std::string_view text, const std::vector<std::string>& parameters
       name.value = HUGE_VAL;
     });
   }
-  // `next` and `param` statements may follow the result, which is then moved to the end.
+  // `next`, `along` and `param` statements may follow the result, which is then moved to the end.
   const auto last = std::find_if(statements.rbegin(), statements.rend(), [](const Statement& s) {
-    return s.kind != next && s.kind != parameter;
+    return s.kind != next && s.kind != along && s.kind != parameter;
   });
   if (last == statements.rend() || last->kind != result) {
     const bool ends_in_definition = last != statements.rend() && last->kind == definition;
@@ -103,6 +103,10 @@ void Script::check_statements() const {
       throw SyntaxError(column,
                         "only the last expression gives the step; name this one, as in a = ...");
     }
+    if (kind == along) {
+      if (coefficient_of(name) == &statement) continue;
+      throw SyntaxError(column, "along {} is given already", name);
+    }
     if (kind == next && (find(name) == nullptr || find(name)->kind != state))
       throw SyntaxError(column, "{0} is no state; declare it with state {0} = ...", name);
     if ((kind == next ? next_of(name) : find(name)) != &statement) {
@@ -124,6 +128,13 @@ const Statement* Script::find(std::string_view name) const {
 const Statement* Script::next_of(std::string_view state) const {
   for (const Statement& s : statements) {
     if (s.name == state && s.kind == Statement::Kind::next) return &s;
+  }
+  return nullptr;
+}
+
+const Statement* Script::coefficient_of(std::string_view vector) const {
+  for (const Statement& s : statements) {
+    if (s.name == vector && s.kind == Statement::Kind::along) return &s;
   }
   return nullptr;
 }

@@ -25,6 +25,8 @@ class Script {
   [[nodiscard]] const Statement* find(std::string_view name) const;
   /// The `next` statement of this state, or null.
   [[nodiscard]] const Statement* next_of(std::string_view state) const;
+  /// The `along` statement of "s" or "y", or null.
+  [[nodiscard]] const Statement* coefficient_of(std::string_view vector) const;
   [[nodiscard]] bool mentions(std::string_view name) const;
 
   /// All but `rule` and `use lengths`. The last one gives the result.

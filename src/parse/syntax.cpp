@@ -85,7 +85,7 @@ class Parser {
       return result;
     }
     const std::string word = to_lower(peek().text);
-    const bool has_keyword = is_listed(word, "state next param use") &&
+    const bool has_keyword = is_listed(word, "state next param along use") &&
                              peek(1).kind == Token::Kind::name && !peek(1).starts_line;
     if (has_keyword) take();
     if (has_keyword && word == "use") {
@@ -97,11 +97,14 @@ class Parser {
       result.kind = !has_keyword      ? Kind::definition
                     : word == "state" ? Kind::state
                     : word == "param" ? Kind::parameter
+                    : word == "along" ? Kind::along
                                       : Kind::next;
       result.column = peek().column;
       result.name = take().text;
       if (result.kind == Kind::parameter && peek().text != "=")
         throw SyntaxError(result.column, "{0} needs a default, as in param {0} = 1", result.name);
+      if (result.kind == Kind::along && result.name != "s" && result.name != "y")
+        throw SyntaxError(result.column, "momentum is given by along s = ... and along y = ...");
       expect("=");
     }
     result.value = binary(kOr);

@@ -46,10 +46,10 @@ Syntax parse_expression(std::string_view text, Dialect dialect, std::size_t firs
 /// The tree as it could be typed, with the brackets that it had.
 std::string text_of(const Syntax& tree);
 
-/// One part of a formula: `name = value`, the same after `state`, `param` or `next`, the expression
-/// for the result, `rule TEXT` or `use lengths`.
+/// One part of a formula: `name = value`, the same after `state`, `param`, `next` or `along`, the
+/// expression for the result, `rule TEXT` or `use lengths`.
 struct Statement {
-  enum class Kind { definition, state, parameter, next, result, label, use_lengths };
+  enum class Kind { definition, state, parameter, next, along, result, label, use_lengths };
   Kind kind = Kind::result;
   /// For a label, its text.
   std::string name{};

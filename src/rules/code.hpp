@@ -10,6 +10,7 @@ struct RuleCode {
   RuleCode(Program recorded, const Rule& rule, bool scale_free);
 
   Program program;
+  RuleLayout layout;
   UsedInputs reads;
   /// Whether Rule::scale_free() holds for all values of the parameters.
   bool always_scale_free;

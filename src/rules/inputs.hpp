@@ -26,7 +26,8 @@ auto& moments_at(H& history, std::size_t age) {
 
 /// The inputs of the Past that a rule's program depends on.
 struct UsedInputs {
-  explicit UsedInputs(const Program& program);
+  /// With the default layout, the PointValues and variables are not looked at.
+  explicit UsedInputs(const Program& program, const RuleLayout& layout = kPastLayout);
 
   /// The greatest age of any input, of an α (0 if none is read), and of a gᵀg.
   std::size_t memory = 0;
@@ -39,7 +40,29 @@ struct UsedInputs {
   bool gradient_gg = false;
   /// Moments::gram, which can cost the solver a second pass over its vectors.
   bool gram = false;
+  /// Any of gᵀs, gᵀy, f and cut, at any age; and each of them, in the order of PointValue.
+  bool point_values = false;
+  std::array<bool, kPointValueCount> point_value{};
+  /// sᵀy or Moments::gram of any step.
+  bool curvature = false;
+  /// Anything of an earlier step, the counter k, or a variable. A rule that reads none of these
+  /// can take a run's first step.
+  bool past = false;
+
+  [[nodiscard]] bool has(PointValue which) const {
+    return point_value.at(static_cast<std::size_t>(which));
+  }
 };
+
+/// The name of a PointValue in formulas.
+const char* name_of(PointValue which);
+
+/// What takes a rule outside the theory of the ε equation and the map of weights, in which each
+/// step is along g and α depends on the gradients alone: "momentum", or "rules that read f" and the
+/// like. Empty if nothing does.
+std::string beyond_gradient_steps(const Rule& rule);
+/// For such a rule, throws the InputError "`analysis` does not cover momentum".
+void require_gradient_steps(const Rule& rule, std::string_view analysis);
 
 /// Why α is not a function of a History alone, such as "it reads the counter k". Empty if it is.
 std::string why_it_needs_memory(const Rule& rule);

@@ -10,6 +10,10 @@ constexpr std::size_t kMomentCount = 4;
 /// Age 0 is the current gradient, and age j the jth last step with the gradient that it went along.
 constexpr std::size_t kAges = 2 + Past::kMaxStepsBack;
 
+/// What a rule may read at a point besides the moments and gᵀg; see Past.
+enum class PointValue : std::uint8_t { gs, gy, f, cut };
+constexpr std::size_t kPointValueCount = 4;
+
 enum class InputKind : std::uint8_t {
   moment,
   gg,
@@ -17,19 +21,22 @@ enum class InputKind : std::uint8_t {
   counter,
   parameter,
   variable,
+  /// Absent if the rule reads no PointValue.
+  point_value,
   /// After all segments. A program that wraps a rule, as in the prover, puts its own inputs there.
   appended,
 };
 
-/// The inputs come in segments, one for each kind. The outputs are α and the variables' next
-/// values.
+/// The inputs come in segments, one for each kind. The outputs are α, the variables' next values
+/// and, only for a rule with momentum, the coefficients of s and y.
 class RuleLayout {
  public:
   struct Segment {
     InputKind kind = InputKind::appended;
     std::size_t size = 0;
   };
-  /// `age` is that of a moment, gᵀg or α. `index` tells which moment, parameter or variable.
+  /// `age` is that of a moment, gᵀg, α or PointValue. `index` tells which moment, parameter,
+  /// variable or PointValue.
   struct Input {
     InputKind kind = InputKind::appended;
     std::size_t age = 0, index = 0;
@@ -38,11 +45,7 @@ class RuleLayout {
   RuleLayout() = default;
   /// A kind that is not listed has no inputs.
   constexpr explicit RuleLayout(std::initializer_list<Segment> segments) {
-    for (const auto& [kind, size] : segments) {
-      first_[static_cast<std::size_t>(kind)] = inputs_;
-      size_[static_cast<std::size_t>(kind)] = size;
-      inputs_ += size;
-    }
+    for (const Segment& segment : segments) append(segment);
   }
 
   /// The layout of Rule::program(). Checkpoints hold checksums of such programs, so a new segment
@@ -56,8 +59,14 @@ class RuleLayout {
                        {InputKind::parameter, parameters},
                        {InputKind::variable, variables}});
   }
-  static RuleLayout of(const Rule& rule) {
-    return recorded(rule.parameters().size(), rule.variables().size());
+  /// That of a rule's recorded program.
+  static RuleLayout of(const Program& program, std::size_t parameters, std::size_t variables);
+  static RuleLayout of(const Rule& rule);
+  /// A copy with a last segment for the PointValues at every age.
+  [[nodiscard]] constexpr RuleLayout with_point_values() const {
+    RuleLayout copy = *this;
+    copy.append({InputKind::point_value, kPointValueCount * size(InputKind::gg)});
+    return copy;
   }
 
   [[nodiscard]] constexpr std::size_t moment(std::size_t m, std::size_t age) const {
@@ -78,6 +87,10 @@ class RuleLayout {
   [[nodiscard]] constexpr std::size_t variable(std::size_t i) const {
     return first(InputKind::variable) + i;
   }
+  [[nodiscard]] constexpr std::size_t point_value(PointValue which, std::size_t age) const {
+    return first(InputKind::point_value) + kPointValueCount * age + static_cast<std::size_t>(which);
+  }
+  [[nodiscard]] constexpr bool has_point_values() const { return size(InputKind::point_value) > 0; }
   [[nodiscard]] constexpr std::size_t size(InputKind kind) const {
     return size_[static_cast<std::size_t>(kind)];
   }
@@ -90,6 +103,7 @@ class RuleLayout {
       const auto kind = static_cast<InputKind>(segment);
       const std::size_t i = position - first_[segment];
       if (kind == InputKind::moment) return {kind, i / kMomentCount, i % kMomentCount};
+      if (kind == InputKind::point_value) return {kind, i / kPointValueCount, i % kPointValueCount};
       return kind == InputKind::gg || kind == InputKind::alpha ? Input{kind, i, 0}
                                                                : Input{kind, 0, i};
     }
@@ -99,10 +113,20 @@ class RuleLayout {
   static constexpr std::size_t kAlphaOutput = 0;
   /// The output that gives variable i at the next step.
   static constexpr std::size_t next_variable(std::size_t i) { return kAlphaOutput + 1 + i; }
+  /// The outputs that give β and γ in x ← x − g/α + βs + γy, if the rule has momentum.
+  [[nodiscard]] constexpr std::size_t along_s() const {
+    return next_variable(size(InputKind::variable));
+  }
+  [[nodiscard]] constexpr std::size_t along_y() const { return along_s() + 1; }
 
  private:
   static constexpr auto kKinds = static_cast<std::size_t>(InputKind::appended);
 
+  constexpr void append(const Segment& segment) {
+    first_[static_cast<std::size_t>(segment.kind)] = inputs_;
+    size_[static_cast<std::size_t>(segment.kind)] = segment.size;
+    inputs_ += segment.size;
+  }
   [[nodiscard]] constexpr std::size_t first(InputKind kind) const {
     return first_[static_cast<std::size_t>(kind)];
   }

@@ -6,6 +6,18 @@
 #include "rules/window.hpp"
 
 namespace stepdyn {
+namespace {
+
+/// While a rule is recorded, its last inputs are the PointValues, whether it reads them or not.
+Expr point_value_of(const Past& past, detail::PointValue which) {
+  constexpr detail::RuleLayout kLayout = detail::kPastLayout.with_point_values();
+  const std::vector<Expr>& inputs = past.inputs();
+  if (inputs.size() < kLayout.inputs())
+    throw InputError(fmt::format("{} is not known here", detail::name_of(which)));
+  return inputs[inputs.size() - kLayout.inputs() + kLayout.point_value(which, past.steps_back())];
+}
+
+}  // namespace
 
 Past Past::earlier(std::size_t steps) const {
   if (steps > kMaxStepsBack - back_)
@@ -21,6 +33,11 @@ Moments<Expr> Past::moments(std::size_t age) const {
 Moments<Expr> Past::step() const { return moments(1); }
 Expr Past::last_alpha() const { return (*inputs_)[detail::kPastLayout.alpha(back_ + 1)]; }
 Expr Past::gg() const { return (*inputs_)[detail::kPastLayout.gg(back_)]; }
+
+Expr Past::gs() const { return point_value_of(*this, detail::PointValue::gs); }
+Expr Past::gy() const { return point_value_of(*this, detail::PointValue::gy); }
+Expr Past::f() const { return point_value_of(*this, detail::PointValue::f); }
+Expr Past::cut() const { return point_value_of(*this, detail::PointValue::cut); }
 
 // For an earlier gradient these use the moments of the step along it, which has its direction.
 Expr Past::sd() const { return bb1(moments(0)); }

@@ -16,7 +16,8 @@ namespace {
 struct BuiltIn {
   RuleEntry entry;
   std::vector<Parameter> parameters;
-  Rule::StepFunction function;
+  /// Empty for a rule that is defined by its formula.
+  Rule::StepFunction function{};
   std::vector<Rule::Variable> variables{};
   Rule::Kind kind = Rule::Kind::recorded;
 };
@@ -28,6 +29,11 @@ Rule::StepFunction stateless(Expr (*alpha)(const Past&, Values)) {
   return [alpha](const Past& now, Values /*variables*/, Values parameters) {
     return Rule::Step{alpha(now, parameters)};
   };
+}
+
+/// For a method that is implemented in the solver.
+Rule::Step no_step_function(const Past& /*now*/, Values /*variables*/, Values /*parameters*/) {
+  return {kMissing};
 }
 
 Parameter fraction_parameter(const char* name, double value) {
@@ -94,8 +100,6 @@ std::vector<BuiltIn> rules_with_memory() {
   constexpr std::size_t kMaxGradients = 20;
   const std::string with_yuan =
       "yuan = (sd + bb1 + sqrt((sd - bb1)^2 + 4*bb1*bb1*(gg/prev(gg))))/2; ";
-  // LMSD and conjugate residuals are implemented in the solver, and have no step function.
-  const auto placeholder = stateless([](const Past&, Values) { return Expr(kMissing); });
   return {
       {{"abbmin1", "ABB with the shortest of the last 10 BB2 steps",
         "if(bb1/bb2 < tau, maxof(bb2, 10), bb1)", kFrassoldati},
@@ -159,24 +163,80 @@ std::vector<BuiltIn> rules_with_memory() {
       {{"lmsd", "The Ritz values on the last m gradients, largest first, as the next m steps", "",
         "Fletcher, A limited memory steepest descent method (2012)"},
        {integer_parameter("m", 1, kMaxGradients, 5)},
-       placeholder,
+       no_step_function,
        {},
        Rule::Kind::ritz_sweeps},
+  };
+}
+
+/// The rules that are defined by their formulas alone.
+std::vector<BuiltIn> typed_rules() {
+  using Limits = std::numeric_limits<double>;
+  const Parameter eta{"eta", {}, Limits::min(), Limits::max(), "greater than 0"};
+  return {
+      {{"adgd", "A step that needs no line search: below half of ‖s‖/‖y‖, and growing slowly",
+        "state t = inf; next t = prev(alpha)/alpha; max(prev(alpha)/sqrt(1 + t), 2*sqrt(yy/ss))",
+        "Malitsky and Mishchenko, Adaptive gradient descent without descent (2020)"},
+       {}},
+      {{"adgd2", "AdGD with longer steps",
+        "state t = 1; a = prev(alpha); next t = 2/3 + a/alpha; "
+        "a*max(1/sqrt(t), sqrt(max(2*(yy/ss)/a^2 - 1, 0)))",
+        "Malitsky and Mishchenko, Adaptive proximal gradient method for convex optimization "
+        "(2024)"},
+       {}},
+      {{"polyak", "Polyak's step, from the minimum fmin of the objective", "gg/(f - fmin)",
+        "Polyak, Minimization of unsmooth functionals (1969)"},
+       {{"fmin"}}},
+      {{"heavy-ball", "The step length eta, with the momentum beta", "along s = beta; 1/eta",
+        "Polyak, Some methods of speeding up the convergence of iteration methods (1964)"},
+       {eta, {"beta"}}},
+      {{"nesterov", "Nesterov's accelerated gradient method, with constant coefficients",
+        "along s = beta; along y = -eta*beta; 1/eta",
+        "Nesterov, A method of solving a convex programming problem with convergence rate O(1/k²) "
+        "(1983)"},
+       {eta, {"beta"}}},
+      {{"late",
+        "Momentum with the coefficients of conjugate gradients, one step late; BB2 where their "
+        "recurrence breaks down",
+        "state on = 0; state sigma = 0; state q = 0; state c = 0; state w = 0; "
+        "a = prev(alpha); r = gg/prev(gg); s1 = if(on, sigma, a); w1 = if(on, w*r*a^2/c, r); "
+        "q1 = if(on, 2*sigma - q - sigma^2*w1*(1 - gy/gg)/a, bb1); a1 = q1 - c/a; b = q1/a1 - 1; "
+        "ok = (sy > 0) & (not(on) | (not(cut) & (c > 0) & (a1 > 0) & (b*gs < gg/a1))); "
+        "next on = ok; next sigma = s1; next q = if(ok, q1, 0); next w = if(ok, w1, 0); "
+        "next c = if(ok, s1^2*w1 - (q1 - s1)^2 - c, 0); along s = if(ok, b, 0); "
+        "if(ok, a1, if(sy > 0, bb2, sqrt(yy/ss)))",
+        "Derived from the recurrence of Hestenes and Stiefel, Methods of conjugate gradients for "
+        "solving linear systems (1952)"},
+       {}},
+  };
+}
+
+/// The methods that rules are measured against, which Rule::names() leaves out.
+std::vector<BuiltIn> baselines() {
+  constexpr std::size_t kMaxPairs = 1000;
+  return {
       {{"cr", "Conjugate residuals: the floor, which no gradient method beats in exact arithmetic",
         "",
         "Stiefel, Relaxationsmethoden bester Strategie zur Lösung linearer Gleichungssysteme "
         "(1955)"},
        {},
-       placeholder,
+       no_step_function,
        {},
        Rule::Kind::conjugate_residuals},
+      {{"lbfgs", "L-BFGS on the last m pairs (s, y): the baseline on objectives", "",
+        "Liu and Nocedal, On the limited memory BFGS method for large scale optimization (1989)"},
+       {integer_parameter("m", 1, kMaxPairs, 5)},
+       no_step_function,
+       {},
+       Rule::Kind::lbfgs},
   };
 }
 
 const std::vector<BuiltIn>& registry() {
   static const std::vector<BuiltIn> entries = [] {
     std::vector<BuiltIn> all = rules_without_memory();
-    std::ranges::copy(rules_with_memory(), std::back_inserter(all));
+    for (const auto& more : {rules_with_memory(), typed_rules(), baselines()})
+      all.insert(all.end(), more.begin(), more.end());
     return all;
   }();
   return entries;
@@ -188,7 +248,8 @@ const std::vector<BuiltIn>& registry() {
 std::vector<std::string> Rule::names() {
   std::vector<std::string> result;
   for (const detail::BuiltIn& rule : detail::registry()) {
-    if (rule.kind != Kind::conjugate_residuals) result.push_back(rule.entry.name);
+    if (rule.kind != Kind::conjugate_residuals && rule.kind != Kind::lbfgs)
+      result.push_back(rule.entry.name);
   }
   return result;
 }
@@ -196,7 +257,13 @@ std::vector<std::string> Rule::names() {
 Rule Rule::named(std::string_view name) {
   for (const auto& [entry, parameters, function, variables, kind] : detail::registry()) {
     if (entry.name != detail::to_lower(name)) continue;
-    Rule rule(entry.name, parameters, variables, function);
+    std::vector<std::string> parameter_names;
+    for (const Parameter& parameter : parameters) parameter_names.push_back(parameter.name);
+    Rule rule = function ? Rule(entry.name, parameters, variables, function)
+                         : formula(entry.formula, parameter_names);
+    rule.name_ = entry.name;
+    rule.parameters_ = parameters;
+    rule.formula_ = false;
     rule.kind_ = kind;
     return rule;
   }

@@ -29,10 +29,11 @@ Program with_integer_values(const Program& program, const std::vector<Parameter>
 
 RuleCode::RuleCode(Program recorded, const Rule& rule, bool scale_free)
     : program(std::move(recorded)),
-      reads(program),
+      layout(RuleLayout::of(program, rule.parameters().size(), rule.variables().size())),
+      reads(program, layout),
       always_scale_free(scale_free),
       specialised(with_integer_values(program, rule.parameters())),
-      stream(specialised, RuleLayout::of(rule)) {}
+      stream(specialised, layout) {}
 
 }  // namespace detail::inline rules
 
@@ -49,18 +50,23 @@ Rule::Rule(std::string name, std::vector<Parameter> parameters, std::vector<Vari
   for (const Parameter& parameter : parameters_) {
     if (parameter.value) defaults_[parameter.name] = *parameter.value;
   }
-  const RuleLayout layout = RuleLayout::of(*this);
-  compile(trace(layout.inputs(), [&](const Exprs& inputs) {
-    const Expr* const state = inputs.data() + layout.variable(0);
-    const Expr* const values = inputs.data() + layout.parameter(0);
-    const Step step = function(Past(inputs), {state, state + variables_.size()},
-                               {values, values + parameters_.size()});
-    if (step.next.size() != variables_.size()) {
-      throw InputError(fmt::format("{} has {} variables, but its step gives {} next values", name_,
-                                   variables_.size(), step.next.size()));
-    }
-    return concatenate(Exprs{step.alpha}, step.next);
-  }));
+  const RuleLayout plain = RuleLayout::recorded(parameters_.size(), variables_.size());
+  const RuleLayout layout = plain.with_point_values();
+  const Exprs inputs = symbols(layout.inputs());
+  const Expr* const state = inputs.data() + layout.variable(0);
+  const Expr* const values = inputs.data() + layout.parameter(0);
+  const Step step = function(Past(inputs), {state, state + variables_.size()},
+                             {values, values + parameters_.size()});
+  if (step.next.size() != variables_.size()) {
+    throw InputError(fmt::format("{} has {} variables, but its step gives {} next values", name_,
+                                 variables_.size(), step.next.size()));
+  }
+  Exprs outputs = concatenate(Exprs{step.alpha}, step.next);
+  if (constant_value(step.along_s) != 0.0 || constant_value(step.along_y) != 0.0)
+    outputs.insert(outputs.end(), {step.along_s, step.along_y});
+  Program whole(layout.inputs(), outputs);
+  compile(UsedInputs(whole, layout).point_values ? std::move(whole)
+                                                 : Program(plain.inputs(), outputs));
 }
 
 void Rule::compile(detail::Program program) {
@@ -124,6 +130,8 @@ Rule Rule::with_defaults() const {
       parameters_, [](const Parameter& own) { return own.name == "p" && !own.value; });
   return lacks_p ? adaptive() : *this;
 }
+
+bool Rule::has_momentum() const { return program().outputs().size() > code_->layout.along_s(); }
 
 std::size_t Rule::memory() const { return code_->reads.memory; }
 

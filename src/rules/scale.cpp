@@ -17,7 +17,8 @@ std::vector<std::vector<double>> scalings(std::size_t memory) {
   return all;
 }
 
-void draw_history(Evaluator<long double>& step, std::size_t memory, int trial, Random& random) {
+void draw_history(Evaluator<long double>& step, const RuleLayout& layout, std::size_t memory,
+                  int trial, Random& random) {
   const auto rayleigh_quotient = [&]() -> long double {
     return trial % 3 == 0 ? random.log_uniform(1e-8, 1e16) : random.log_uniform(1e-2, 1e5);
   };
@@ -28,6 +29,11 @@ void draw_history(Evaluator<long double>& step, std::size_t memory, int trial, R
     step.set(flatten(Moments<long double>{1, sy, sy * sy + gram, gram}), kPastLayout.moments(age));
     step.input(kPastLayout.gg(age)) = random.log_uniform(0.1, 10);
     step.input(kPastLayout.alpha(age)) = rayleigh_quotient();
+    if (!layout.has_point_values()) continue;
+    step.input(layout.point_value(PointValue::gs, age)) = random.uniform(-1, 1);
+    step.input(layout.point_value(PointValue::gy, age)) = sy * random.uniform(-1, 1);
+    step.input(layout.point_value(PointValue::f, age)) = random.log_uniform(0.1, 10);
+    step.input(layout.point_value(PointValue::cut, age)) = random.below(4) == 0 ? 1 : 0;
   }
 }
 
@@ -39,10 +45,10 @@ bool samples_agree(const Program& program, const std::vector<Parameter>& paramet
                    const std::vector<Rule::Variable>& variables,
                    const std::vector<std::vector<double>>& tested) {
   constexpr int kTrials = 200;
-  const std::size_t memory = UsedInputs(program).memory;
+  const RuleLayout layout = RuleLayout::of(program, parameters.size(), variables.size());
+  const std::size_t memory = UsedInputs(program, layout).memory;
   Random random{1};
   Evaluator<long double> step(program);
-  const RuleLayout layout = RuleLayout::recorded(parameters.size(), variables.size());
   const auto outputs = [&] {
     step.run();
     std::vector<long double> values;
@@ -70,7 +76,7 @@ bool samples_agree(const Program& program, const std::vector<Parameter>& paramet
                                                : random.uniform(trial % 4 == 0 ? -2 : 0, 2);
       step.input(kPastLayout.parameter(i)) = parameters[i].value.value_or(drawn);
     }
-    draw_history(step, memory, trial, random);
+    draw_history(step, layout, memory, trial, random);
     expected = outputs();
     if (!std::isfinite(expected[RuleLayout::kAlphaOutput])) continue;
     for (const std::vector<double>& degrees : tested) {
@@ -84,8 +90,8 @@ bool samples_agree(const Program& program, const std::vector<Parameter>& paramet
 }
 
 /// Copies a history as it would be if A, and with it every y and g, were `factor` times as large.
-void scale_matrix(Evaluator<long double>& from, Evaluator<long double>& to, std::size_t memory,
-                  long double factor) {
+void scale_matrix(Evaluator<long double>& from, Evaluator<long double>& to,
+                  const RuleLayout& layout, std::size_t memory, long double factor) {
   const long double squared = factor * factor;
   const std::array<long double, kMomentCount> factors{1, factor, squared, squared};
   to.input(kPastLayout.counter()) = from.input(kPastLayout.counter());
@@ -93,16 +99,25 @@ void scale_matrix(Evaluator<long double>& from, Evaluator<long double>& to, std:
     for (std::size_t m = 0; m < kMomentCount; ++m)
       to.input(kPastLayout.moment(m, age)) = from.input(kPastLayout.moment(m, age)) * factors.at(m);
     to.input(kPastLayout.gg(age)) = from.input(kPastLayout.gg(age)) * squared;
+    if (!layout.has_point_values()) continue;
+    const std::size_t first = layout.point_value(PointValue::gs, age);
+    const std::array<long double, kPointValueCount> point_factors{factor, squared, factor, 1};
+    for (std::size_t i = 0; i < kPointValueCount; ++i)
+      to.input(first + i) = from.input(first + i) * point_factors.at(i);
   }
 }
 
 }  // namespace
 
-std::vector<double> gradient_degrees(bool with_steps) {
-  std::vector<double> degrees(kPastLayout.inputs());
+std::vector<double> gradient_degrees(bool with_steps, const RuleLayout& layout) {
+  std::vector<double> degrees(layout.inputs());
   for (std::size_t age = 0; age < kAges; ++age) {
     degrees[kPastLayout.gg(age)] = 1;
     if (with_steps) std::ranges::copy(kMomentDegrees, &degrees[kPastLayout.moments(age)]);
+    if (!layout.has_point_values()) continue;
+    degrees[layout.point_value(PointValue::gs, age)] = with_steps ? 1 : 0.5;
+    degrees[layout.point_value(PointValue::gy, age)] = with_steps ? 1 : 0.5;
+    degrees[layout.point_value(PointValue::f, age)] = 1;
   }
   return degrees;
 }
@@ -115,15 +130,18 @@ std::vector<double> moment_degrees(std::size_t age) {
 
 bool is_scale_free(const Program& program, const std::vector<Parameter>& parameters,
                    const std::vector<Rule::Variable>& variables) {
-  std::vector<std::vector<double>> tested = scalings(UsedInputs(program).memory);
+  const UsedInputs reads(program, RuleLayout::of(program, parameters.size(), variables.size()));
+  if (reads.has(PointValue::gs) || reads.has(PointValue::gy) || reads.has(PointValue::f))
+    return false;
+  std::vector<std::vector<double>> tested = scalings(reads.memory);
   std::erase_if(tested, [&](const auto& degrees) { return is_invariant(program, degrees); });
   return tested.empty() || samples_agree(program, parameters, variables, tested);
 }
 
 bool ignores_common_scale(const Rule& rule) {
-  if (rule.scale_free() || is_invariant(rule.program(), gradient_degrees(true))) return true;
-  return samples_agree(rule.program(), rule.parameters(), rule.variables(),
-                       {gradient_degrees(true)});
+  const std::vector<double> degrees = gradient_degrees(true, RuleLayout::of(rule));
+  if (rule.scale_free() || is_invariant(rule.program(), degrees)) return true;
+  return samples_agree(rule.program(), rule.parameters(), rule.variables(), {degrees});
 }
 
 bool scales_as_step_length(const Rule& rule, const std::vector<double>& values) {
@@ -151,8 +169,8 @@ bool scales_as_step_length(const Rule& rule, const std::vector<double>& values) 
   int unlike_a_length = 0;
   int measured = 0;
   for (int step = 0; step < kSteps; ++step) {
-    draw_history(runs[0], rule.memory(), step, random);
-    scale_matrix(runs[0], runs[1], rule.memory(), kFactor);
+    draw_history(runs[0], RuleLayout::of(rule), rule.memory(), step, random);
+    scale_matrix(runs[0], runs[1], RuleLayout::of(rule), rule.memory(), kFactor);
     for (std::size_t r = 0; r < runs.size(); ++r) {
       Evaluator<long double>& run = runs.at(r);
       for (std::size_t age = 1; age < kAges; ++age)

@@ -7,12 +7,14 @@ namespace stepdyn::detail::inline rules {
 
 /// Multiplying every gᵀg by c multiplies input i by c^degree[i]. With `with_steps`, s and y are
 /// scaled along with g. Without it they stay fixed, and their moments have degree 0.
-std::vector<double> gradient_degrees(bool with_steps);
+/// The PointValues of `layout` are scaled as they are on a quadratic whose minimum is 0.
+std::vector<double> gradient_degrees(bool with_steps, const RuleLayout& layout = kPastLayout);
 /// The same when only the s and y of this age are scaled, so that their ss is multiplied by c.
 std::vector<double> moment_degrees(std::size_t age);
 
 /// Rule::scale_free(), for all values of the parameters that have none. Where the degrees do not
-/// prove it, it is tested on random histories.
+/// prove it, it is tested on random histories. A rule that reads gᵀs, gᵀy or f never counts as
+/// scale-free, since those tie the scales of the steps to that of the gradient.
 bool is_scale_free(const Program& program, const std::vector<Parameter>& parameters,
                    const std::vector<Rule::Variable>& variables);
 

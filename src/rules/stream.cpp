@@ -69,6 +69,12 @@ class Quantities {
     const Dependence dependence = age == 0 ? Dependence::present : Dependence::past;
     if (kind == InputKind::moment) return at(layout.moment(i, newest), dependence);
     if (kind == InputKind::gg) return at(layout.gg(newest), dependence);
+    if (kind == InputKind::point_value) {
+      const auto which = static_cast<PointValue>(i);
+      if (which == PointValue::f) return at(layout.point_value(which, newest), dependence);
+      // The others belong to a step, so the start of a run has none, and age 0 is the newest.
+      return {find_or_add({.value = layout.point_value(which, 0)}, Dependence::past), age};
+    }
     // No rule can read the α of age 0.
     if (kind == InputKind::alpha) return at(layout.alpha(1), Dependence::past);
     if (kind == InputKind::counter) return at(layout.counter(), Dependence::present);
@@ -104,6 +110,7 @@ class Quantities {
 StreamingRule::StreamingRule(const Program& rule, const RuleLayout& recorded)
     : layout(RuleLayout::recorded(recorded.size(InputKind::parameter),
                                   recorded.size(InputKind::variable), kAgesRead)) {
+  if (recorded.has_point_values()) layout = layout.with_point_values();
   const Quantities quantities(rule, recorded, layout);
   const auto& entries = quantities.entries;
   std::size_t inputs = layout.inputs();

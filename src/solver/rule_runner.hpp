@@ -5,7 +5,7 @@
 #include "rules/code.hpp"
 #include "rules/parameters.hpp"
 #include "rules/scale.hpp"
-#include "solver/scaled.hpp"
+#include "solver/descent_state.hpp"
 
 namespace stepdyn::detail::inline solver {
 
@@ -15,10 +15,11 @@ class RuleRunner {
  public:
   /// The rule must outlive this.
   explicit RuleRunner(const Rule& rule)
-      : reads(rule.code().specialised),
+      : reads(rule.code().specialised, rule.code().layout),
         stream_(rule.code().stream),
         evaluator_(stream_.program),
-        needs_true_scale_(!rule.scale_free()) {
+        needs_true_scale_(!rule.scale_free()),
+        has_momentum_(rule.has_momentum()) {
     evaluator_.set(parameter_values(rule.parameters()), stream_.layout.parameter(0));
     for (const Rule::Variable& variable : rule.variables()) {
       state_.push_back(NumberTraits<T>::from(variable.start));
@@ -29,9 +30,9 @@ class RuleRunner {
         delay_shifts_.emplace_back(i, i == first ? source : i - 1);
     }
     const Program& program = rule.code().specialised;
-    if ((needs_true_scale_ || reads.max_gg_age) &&
-        is_invariant(program, gradient_degrees(needs_true_scale_)))
-      degrees_ = *degrees_of(program, gradient_degrees(needs_true_scale_));
+    if (!needs_true_scale_ && !reads.max_gg_age) return;
+    const std::vector<double> inputs = gradient_degrees(needs_true_scale_, rule.code().layout);
+    if (is_invariant(program, inputs)) degrees_ = *degrees_of(program, inputs);
   }
 
   const UsedInputs reads;
@@ -52,6 +53,22 @@ class RuleRunner {
   void set_gradient_norm(const ScaledNorm<T>& norm) {
     evaluator_.input(kLayout.gg(0)) = squared(norm.mantissa, norm.exponent);
   }
+  /// For a rule that reads them. Call it once at each point, the start included, because the f of
+  /// the call before is the rule's prev(f).
+  void set_point_values(const PointValues<T>& values) {
+    previous_f_ = point_ ? point_->f : values.f;
+    point_ = values;
+  }
+
+  /// alpha(k), with the coefficients of s and y. They are 0 for a rule without momentum.
+  Move<T> move(std::int64_t k) {
+    Move<T> result{alpha(k), T(0), T(0)};
+    if (has_momentum_) {
+      result.along_s = evaluator_[stream_.layout.along_s()];
+      result.along_y = evaluator_[stream_.layout.along_y()];
+    }
+    return result;
+  }
 
   /// The α after k steps. Call it once for each k, as it advances the variables and delay lines.
   T alpha(std::int64_t k) {
@@ -62,7 +79,8 @@ class RuleRunner {
       if (!isfinite(state_[i]) && !(starts_infinite_[i] && !isnan(state_[i])))
         state_was_finite_ = false;
     }
-    if (k == 1) fill_delay_lines();
+    if (reads.point_values) write_point_values();
+    if (!has_run_) fill_delay_lines();
     T result = evaluator_.run()[RuleLayout::kAlphaOutput];
     for (std::size_t i = 0; i < state_.size(); ++i)
       state_[i] = evaluator_[RuleLayout::next_variable(i)];
@@ -88,6 +106,19 @@ class RuleRunner {
     if (needs_true_scale_) evaluator_.set(flatten(scaled_by(m, squared(length, exponent))), first);
   }
 
+  void write_point_values() {
+    if (!point_) throw std::logic_error("a rule reads gs, gy, f or cut, which were not set");
+    const auto set = [&](PointValue which, std::size_t age, const T& value, std::int64_t exponent) {
+      evaluator_.input(stream_.layout.point_value(which, age)) =
+          times_two_to_the(value, 2 * (exponent - unit_exponent_));
+    };
+    set(PointValue::gs, 0, point_->gs, point_->exponent);
+    set(PointValue::gy, 0, point_->gy, point_->exponent);
+    set(PointValue::f, 0, point_->f, 0);
+    set(PointValue::f, 1, previous_f_, 0);
+    evaluator_.input(stream_.layout.point_value(PointValue::cut, 0)) = T(point_->cut ? 1 : 0);
+  }
+
   /// A rule that reads only ratios of norms is given them in a unit near ‖g‖, so that a long run
   /// does not underflow. A change of unit rescales the delay lines.
   void update_unit(const ScaledNorm<T>& norm) {
@@ -105,6 +136,7 @@ class RuleRunner {
 
   /// At the first step there is no older history, so that step is repeated.
   void fill_delay_lines() {
+    has_run_ = true;
     for (const auto& [source, first, length, original_slot] : stream_.delays) {
       if (source >= stream_.program.inputs()) evaluator_.run();
       for (std::size_t i = first; i < first + length; ++i)
@@ -118,6 +150,10 @@ class RuleRunner {
   std::vector<std::pair<std::size_t, std::size_t>> delay_shifts_;
   /// False for a scale-free rule, which may be given each step's moments in any scale.
   bool needs_true_scale_;
+  bool has_momentum_;
+  bool has_run_ = false;
+  std::optional<PointValues<T>> point_;
+  T previous_f_{};
   std::vector<bool> starts_infinite_;
   bool state_was_finite_ = true;
   /// Norms are in units of 2^unit_exponent_. It stays 0 if degrees_ is empty.
