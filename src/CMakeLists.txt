@@ -14,7 +14,7 @@ add_library(stepdyn_core_detail INTERFACE)
 target_include_directories(stepdyn_core_detail INTERFACE .)
 target_link_libraries(stepdyn_core_detail INTERFACE Boost::headers Eigen3::Eigen fmt::fmt)
 target_link_libraries(stepdyn_core PRIVATE
-  $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB stepdyn::mpfr)
+  $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB stepdyn::mpfr stepdyn::sleef)
 
 # Formulas and tables of costs are short, so their readers have no hot loop.
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS parse/*.cpp io/costs/*.cpp)
@@ -31,7 +31,7 @@ function(add_kernels isa architecture)
   set(target stepdyn_kernels_${isa})
   add_library(${target} OBJECT simd/kernels.cpp)
   target_include_directories(${target} PRIVATE .)
-  target_link_libraries(${target} PRIVATE xsimd)
+  target_link_libraries(${target} PRIVATE xsimd stepdyn::sleef)
   target_compile_definitions(${target} PRIVATE STEPDYN_KERNELS=${isa}_kernels
     $<$<BOOL:${architecture}>:STEPDYN_ARCH=${architecture}>)
   target_compile_options(${target} PRIVATE -O3 -fno-math-errno ${ARGN})

@@ -8,6 +8,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "expr/elementary.hpp"
 #include "expr/program.hpp"
 
 namespace stepdyn::detail::inline expr {
@@ -55,6 +56,10 @@ T apply_function(Op op, const T& a, const T& b, const T& c) {
     default: throw std::logic_error("not a function");
   }
   // clang-format on
+}
+
+inline double apply_function(Op op, const double& a, const double& b, const double& c) {
+  return is_elementary(op) ? elementary(op, a, b) : apply_function<double>(op, a, b, c);
 }
 
 template <class T>

@@ -45,6 +45,8 @@ enum class Op : std::uint8_t {
   // a·b + c and c − a·b, rounded twice. Only the compiler in simd/ emits these.
   multiply_add,
   multiply_subtract,
+  // Puts the sine of slot a in slot `to`, and its cosine in slot b. Only that compiler emits it.
+  sincos,
   // Skips the next `to` operations if slot a is zero (when the field c is 0) or non-zero (when it
   // is 1).
   skip,

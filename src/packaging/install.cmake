@@ -7,8 +7,8 @@ install(EXPORT stepdynTargets NAMESPACE stepdyn:: DESTINATION ${package_folder})
 # Every later release keeps the interface, so any newer version will do.
 write_basic_package_version_file(stepdynConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES src/packaging/stepdynConfig.cmake src/packaging/FindStepdynMPFR.cmake
-  src/packaging/FindStepdynFLINT.cmake  ${PROJECT_BINARY_DIR}/stepdynConfigVersion.cmake
-        DESTINATION ${package_folder})
+  src/packaging/FindStepdynFLINT.cmake src/packaging/FindStepdynSLEEF.cmake
+  ${PROJECT_BINARY_DIR}/stepdynConfigVersion.cmake DESTINATION ${package_folder})
 install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC USE_SOURCE_PERMISSIONS)
 if(STEPDYN_PROGRAM)
@@ -28,5 +28,5 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 # The shared libraries are found by dpkg-shlibdeps. The static library needs the -dev packages.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "gnuplot-nox | gnuplot, fonts-liberation, fonts-dejavu-core, libboost-filesystem-dev, libboost-iostreams-dev, libflint-dev, libfmt-dev, libmpfr-dev, libtbb-dev, zlib1g-dev")
+    "gnuplot-nox | gnuplot, fonts-liberation, fonts-dejavu-core, libboost-filesystem-dev, libboost-iostreams-dev, libflint-dev, libfmt-dev, libmpfr-dev, libsleef-dev, libtbb-dev, zlib1g-dev")
 include(CPack)

@@ -6,6 +6,7 @@ find_dependency(ZLIB)
 list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_LIST_DIR}")
 find_dependency(StepdynFLINT)
 find_dependency(StepdynMPFR)
+find_dependency(StepdynSLEEF)
 list(POP_BACK CMAKE_MODULE_PATH)
 include("${CMAKE_CURRENT_LIST_DIR}/stepdynTargets.cmake")
 

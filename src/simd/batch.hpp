@@ -56,11 +56,6 @@ inline std::uint64_t positive_bits(Batch a) {
 
 inline Batch batch_abs(Batch a) { return xsimd::abs(a); }
 inline Batch batch_sqrt(Batch a) { return xsimd::sqrt(a); }
-/// xsimd 8 converts its argument to an integer, which is undefined for NaN or a huge value.
-inline Batch batch_exp(Batch a) {
-  const Batch clamped = batch_min(batch_max(a, Batch(-750.0)), Batch(750.0));
-  return choose(xsimd::isnan(a), a, xsimd::exp(clamped));
-}
 
 #else
 
@@ -77,7 +72,6 @@ inline Batch batch_max(Batch a, Batch b) { return a > b ? a : b; }
 inline std::uint64_t positive_bits(Batch a) { return a > 0 ? 1 : 0; }
 inline Batch batch_abs(Batch a) { return std::fabs(a); }
 inline Batch batch_sqrt(Batch a) { return std::sqrt(a); }
-inline Batch batch_exp(Batch a) { return std::exp(a); }
 
 #endif
 

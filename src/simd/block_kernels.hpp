@@ -1,8 +1,8 @@
 // Expressions over a block of cells. Only kernels.cpp includes this.
 #pragma once
 
+#include "simd/elementary_kernels.hpp"
 #include "simd/kernels.hpp"
-#include "simd/pack.hpp"
 
 namespace stepdyn::detail::inline simd {
 namespace {
@@ -14,49 +14,6 @@ template <class Function>
   for (std::size_t i = 0; i < kLanes; i += kWidth) {
     store(to + i, function(load(a + i), load(b + i), load(c + i)));
   }
-}
-
-// xsimd's trigonometric functions choose their method by looking at all lanes, which would make a
-// cell depend on its neighbours. The C library's are used lane by lane instead.
-inline void each_lane(double* to, const double* a, double (*function)(double)) {
-  for (std::size_t i = 0; i < kLanes; ++i) to[i] = function(a[i]);
-}
-
-inline void exponentials(double* to, const double* a) {
-  for (std::size_t i = 0; i < kLanes; i += kWidth) store(to + i, batch_exp(load(a + i)));
-}
-
-/// xsimd's logarithm is one long dependency chain, and costs a sixth of a sweep. This one works on
-/// several batches at once, and gives the same bits on every instruction set.
-inline void logarithms(double* to, const double* a) {
-  using P = Pack<4>;
-  for (std::size_t i = 0; i < kLanes; i += P::kSize) {
-    const P x = P::from(a + i);
-    // With x = 2ᵉ·m and m within a factor √2 of 1, log m = 2 artanh s = 2(s + s³/3 + s⁵/5 + …).
-    const P m = each(mantissa_of, x);
-    const P s = (m - 1) / (m + 1);
-    const P z = s * s;
-    P series = 2.0 / 21;
-#pragma GCC unroll 10
-    for (int odd = 19; odd > 0; odd -= 2) series = series * z + 2.0 / odd;
-    const P regular = each(exponent_of, x) * M_LN2 + s * series;
-    const auto with_specials = [](Batch value, Batch result) {
-      const Batch zero(0.0);
-      const Batch not_positive =
-          choose(value == zero, Batch(-HUGE_VAL), Batch(static_cast<double>(NAN)));
-      return choose(value > zero, choose(value < Batch(HUGE_VAL), result, value), not_positive);
-    };
-    each(with_specials, x, regular).to(to + i);
-  }
-}
-
-inline void power(double* to, const double* a, const double* b) {
-  double positive[kLanes];
-  logarithms(positive, a);
-  for (std::size_t i = 0; i < kLanes; i += kWidth)
-    store(positive + i, load(b + i) * load(positive + i));
-  exponentials(positive, positive);
-  for (std::size_t i = 0; i < kLanes; ++i) to[i] = a[i] > 0 ? positive[i] : std::pow(a[i], b[i]);
 }
 
 inline void run(const Operation* code, std::size_t length, double* const* slots) {
@@ -88,25 +45,10 @@ inline void run(const Operation* code, std::size_t length, double* const* slots)
       case Op::less_equal: lanes([](B x, B y, B) { return indicator(x <= y); }); break;
       case Op::equal: lanes([](B x, B y, B) { return indicator(x == y); }); break;
       case Op::select: lanes([&](B x, B y, B z) { return choose(x == zero, z, y); }); break;
-      case Op::exp: exponentials(to, a); break;
-      case Op::log: logarithms(to, a); break;
-      case Op::pow: power(to, a, b); break;
-      case Op::floor: each_lane(to, a, std::floor); break;
-      case Op::sin: each_lane(to, a, std::sin); break;
-      case Op::cos: each_lane(to, a, std::cos); break;
-      case Op::tan: each_lane(to, a, std::tan); break;
-      case Op::asin: each_lane(to, a, std::asin); break;
-      case Op::acos: each_lane(to, a, std::acos); break;
-      case Op::atan: each_lane(to, a, std::atan); break;
-      case Op::sinh: each_lane(to, a, std::sinh); break;
-      case Op::cosh: each_lane(to, a, std::cosh); break;
-      case Op::tanh: each_lane(to, a, std::tanh); break;
-      case Op::erf: each_lane(to, a, std::erf); break;
-      case Op::erfc: each_lane(to, a, std::erfc); break;
-      case Op::atan2:
-        for (std::size_t i = 0; i < kLanes; ++i) to[i] = std::atan2(a[i], b[i]);
-        break;
+      case Op::floor: lanes([](B x, B, B) { return batch_floor(x); }); break;
+      case Op::sincos: sines_and_cosines(to, slots[at->b], a); break;
       case Op::skip: case Op::constant: case Op::input: break;
+      default: lane_function(at->op)(to, a, b);
     }
     // clang-format on
   }

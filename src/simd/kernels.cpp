@@ -12,6 +12,8 @@
 namespace stepdyn::detail::inline simd {
 
 const Kernels STEPDYN_KERNELS{run,
+                              lane_function,
+                              sines_and_cosines,
                               ratio_step<false>,
                               ratio_step<true>,
                               mobius_run<false>,
