@@ -12,8 +12,6 @@
 
 namespace stepdyn::detail::inline storage {
 
-constexpr const char* kIsaSetting = "the instruction set (STEPDYN_ISA)";
-
 /// The finished tiles of a sweep, on disk. A tile is a range of consecutive cells.
 ///
 /// Format 2: the line "stepdyn checkpoint 2", a line "name=value" for each setting and for the tile

@@ -67,8 +67,7 @@ Checkpoint::Settings identity_of(const Map& map, const std::vector<Axis>& axes,
           {"the start and the box", variables},
           {"the costs", costs},
           {"transient", std::to_string(duration.transient)},
-          {"steps", std::to_string(duration.steps)},
-          {kIsaSetting, std::string(name(active_isa()))}};
+          {"steps", std::to_string(duration.steps)}};
 }
 
 }  // namespace

@@ -78,8 +78,7 @@ CheckpointHeader::Settings map_identity(const Model& model, const Duration& dura
                  {"steps", duration.steps},
                  {"data", format == DataFormat::npy ? "npy" : "csv"},
                  {"basins", basins.text.value_or("")},
-                 {"the first axis", model.axes[0].name},
-                 {kIsaSetting, name(active_isa())}});
+                 {"the first axis", model.axes[0].name}});
   return stored.members_as_text();
 }
 

@@ -72,20 +72,17 @@ void Team::agree(const std::vector<std::string>& arguments) {
   std::string greeting(2 * sizeof(std::size_t), '\0');
   if (ranks_->share([&] { return greeting; }) != greeting)
     throw InputError("the ranks differ: the version is 1.0.0 on rank 0");
-  const json own{identity_of(arguments), detail::active_isa()};
-  const std::vector<std::uint8_t> packed = json::to_cbor(own);
-  const std::vector<std::string> all = ranks_->collect(detail::to_bytes(packed));
-
-  const std::string common = ranks_->share([&] {
-    detail::Isa widest = detail::active_isa();
-    for (std::size_t rank = 1; rank < all.size(); ++rank) {
-      const json theirs = json::from_cbor(all[rank]);
-      refuse_difference(own[0].get<Identity>(), theirs[0].get<Identity>(), rank);
-      widest = std::min(widest, theirs[1].get<detail::Isa>());
-    }
-    return detail::to_bytes(std::vector{widest});
+  // A rank that cannot use the instruction set that it was given fails here, before any work.
+  detail::active_isa();
+  // Release 1.1 looks for the identity, and so for the version, in the first entry of an array.
+  const json own = json::array({json(identity_of(arguments))});
+  const std::vector<std::string> all = ranks_->collect(detail::to_bytes(json::to_cbor(own)));
+  ranks_->share([&] {
+    for (std::size_t rank = 1; rank < all.size(); ++rank)
+      refuse_difference(own[0].get<Identity>(), json::from_cbor(all[rank])[0].get<Identity>(),
+                        rank);
+    return std::string();
   });
-  detail::narrow_isa(detail::from_bytes<detail::Isa>(common).at(0));
 }
 
 }  // namespace stepdyn::tasks

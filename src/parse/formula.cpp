@@ -20,10 +20,25 @@ class ConstantLowering final : public Lowering {
   }
 };
 
+/// Evaluates a constant with the C library's functions. Checkpoints hold a parameter's value, and
+/// would not resume if that of sin(1) changed in its last bit.
+double stored_value(const Program& constant) {
+  std::vector<double> slots(constant.slots());
+  for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+    const auto& [op, from, value] = constant.instruction(slot);
+    const double a = slots[from[0]];
+    const double b = slots[from[1]];
+    slots[slot] = op == Op::constant  ? value
+                  : is_elementary(op) ? apply_function<double>(op, a, b, b)
+                                      : apply(op, a, b, slots[from[2]]);
+  }
+  return slots[constant.outputs()[0]];
+}
+
 /// Gives the parameter the default of its `param` statement.
 void set_default(Parameter& parameter, const Statement& statement) {
   const Program constant(0, {ConstantLowering().lower(statement.value)});
-  parameter.value = evaluate<double>(constant, {})[0];
+  parameter.value = stored_value(constant);
   try {
     parameter.check(*parameter.value);
   } catch (const InputError& error) {

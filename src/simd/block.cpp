@@ -73,14 +73,23 @@ class BlockCode::Compiler {
     }
   }
 
-  void emit(std::size_t slot) {
-    std::array<std::uint32_t, 3> from{};
-    std::size_t count = 0;
-    for (const std::size_t argument : arguments(slot)) {
-      from[count++] = static_cast<std::uint32_t>(storage_slot_[argument]);
-      if (--readers_[argument] == 0 && temporary_[argument])
-        free_.push_back(storage_slot_[argument]);
+  /// The later slot that is the cosine of this sine's argument, or the sine of this cosine's.
+  std::optional<std::size_t> partner_of(std::size_t slot) {
+    if (at(slot).op != Op::sin && at(slot).op != Op::cos) return {};
+    const Op wanted = at(slot).op == Op::sin ? Op::cos : Op::sin;
+    for (std::size_t other = slot + 1; other < program_.slots(); ++other) {
+      if (at(other).op == wanted && at(other).arguments[0] == at(slot).arguments[0]) return other;
     }
+    return {};
+  }
+
+  /// The storage of an argument, which is free again after its last reader.
+  std::uint32_t read(std::size_t slot) {
+    if (--readers_[slot] == 0 && temporary_[slot]) free_.push_back(storage_slot_[slot]);
+    return static_cast<std::uint32_t>(storage_slot_[slot]);
+  }
+
+  std::uint32_t allocate(std::size_t slot) {
     if (storage_slot_[slot] == kUnassigned) {
       temporary_[slot] = varies_[slot];
       if (temporary_[slot] && !free_.empty()) {
@@ -90,12 +99,28 @@ class BlockCode::Compiler {
         storage_slot_[slot] = target_.slots_++;
       }
     }
-    if (at(slot).op == Op::constant) {
-      target_.constants_.emplace_back(storage_slot_[slot], at(slot).value);
+    return static_cast<std::uint32_t>(storage_slot_[slot]);
+  }
+
+  void emit(std::size_t slot) {
+    // A sine or cosine that was computed with its partner.
+    if (at(slot).op == Op::sincos) return;
+    std::array<std::uint32_t, 3> from{};
+    std::ranges::transform(arguments(slot), from.begin(), [&](std::size_t i) { return read(i); });
+    Operation operation{at(slot).op, allocate(slot), from[0], from[1], from[2]};
+    if (const std::optional<std::size_t> partner = partner_of(slot)) {
+      read(at(*partner).arguments[0]);
+      at(*partner).op = Op::sincos;
+      // An output must not be written before its turn, since it may replace an input.
+      storage_slot_[*partner] = kUnassigned;
+      operation.b = allocate(*partner);
+      if (operation.op == Op::cos) std::swap(operation.to, operation.b);
+      operation.op = Op::sincos;
+    }
+    if (operation.op == Op::constant) {
+      target_.constants_.emplace_back(operation.to, at(slot).value);
     } else {
-      (varies_[slot] ? target_.body_ : target_.prologue_)
-          .push_back({at(slot).op, static_cast<std::uint32_t>(storage_slot_[slot]), from[0],
-                      from[1], from[2]});
+      (varies_[slot] ? target_.body_ : target_.prologue_).push_back(operation);
     }
   }
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <string>
@@ -26,10 +25,8 @@ std::vector<Isa> available_isas() {
   return isas;
 }
 
-namespace {
-
-Isa& chosen_isa() {
-  static Isa chosen = [] {
+Isa active_isa() {
+  static const Isa chosen = [] {
     const std::vector<Isa> isas = available_isas();
     const char* const wanted = std::getenv("STEPDYN_ISA");
     if (wanted == nullptr || *wanted == '\0') return isas.back();
@@ -42,12 +39,6 @@ Isa& chosen_isa() {
   }();
   return chosen;
 }
-
-}  // namespace
-
-Isa active_isa() { return chosen_isa(); }
-
-void narrow_isa(Isa widest) { chosen_isa() = std::min(chosen_isa(), widest); }
 
 const Kernels& kernels(Isa isa) {
 #ifdef __x86_64__

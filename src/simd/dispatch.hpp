@@ -14,8 +14,6 @@ std::string_view name(Isa isa);
 std::vector<Isa> available_isas();
 /// The fastest of them, or the one that the environment variable STEPDYN_ISA names.
 Isa active_isa();
-/// Limits active_isa() to `widest`, so that several processes can agree. Call it before any work.
-void narrow_isa(Isa widest);
 const Kernels& kernels(Isa isa = active_isa());
 
 }  // namespace stepdyn::detail::inline simd

@@ -44,12 +44,11 @@ inline void sine_and_cosine(double* sine, double* cosine, Batch a) {
 }
 
 inline Batch batch_floor(Batch a) {
-#if defined(__x86_64__) && !defined(__AVX2__)
-  // SSE2 has no instruction for this, and xsimd's substitute loses the sign of −0.
-  return STEPDYN_SLEEF(floor, )(a);
-#else
-  return xsimd::floor(a);
+#ifdef __AVX2__
+  if constexpr (kWidth > 2) return xsimd::floor(a);
 #endif
+  // For SSE2 and NEON, xsimd converts to an integer, which loses the sign of −0.
+  return STEPDYN_SLEEF(floor, )(a);
 }
 
 #else

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "cli/program.hpp"
+#include "simd/dispatch.hpp"
 
 namespace stepdyn::test {
 namespace {
@@ -217,15 +218,15 @@ TEST_F(Mpi, RanksThatDifferAreRefusedByName) {
   }
 }
 
-TEST_F(Mpi, RanksAgreeOnTheInstructionSetThatAllHave) {
-  // The last bit of exp differs between the scalar path and the others.
+TEST_F(Mpi, RanksMayHaveDifferentInstructionSets) {
   const std::string map =
-      "stepdyn map --formula 'exp(log(bb2))*p' --lambda 5:99:60 --p 1.1:1.9:60 --no-plot --json ";
-  ASSERT_EQ(shell(folder_, "STEPDYN_ISA=scalar " + map + "--out one").status, 0);
+      "stepdyn map --formula 'bb2^0.9*p*exp(sin(bb1)/9)' --lambda 5:99:40 --p 1.1:1.9:40 "
+      "--transient 200 --steps 200 --no-plot --json ";
+  ASSERT_EQ(shell(folder_, "STEPDYN_ISA=portable " + map + "--out one").status, 0);
   const Ran ran = shell(folder_, mpirun(1) + map + "--out many : -n 1 env STEPDYN_ISA=scalar " +
                                      map + "--threads 1 --out=many");
   ASSERT_EQ(ran.status, 0) << ran.err;
-  EXPECT_EQ(Json::parse(ran.out)["settings"]["isa"], "scalar");
+  EXPECT_EQ(Json::parse(ran.out)["settings"]["isa"], detail::name(detail::active_isa()));
   EXPECT_TRUE(folder_.read("many/map.csv") == folder_.read("one/map.csv"));
 }
 

@@ -1,5 +1,5 @@
 // Holds every kernel of each instruction set against the scalar one, bit for bit. It needs nothing
-// but the kernels, so that it can be cross-compiled and run under an emulator.
+// but the kernels and SLEEF, so that it can be cross-compiled and run under an emulator.
 
 #include <bit>
 #include <cmath>
@@ -10,13 +10,14 @@
 #include <string>
 #include <vector>
 
+#include "arguments.hpp"
 #include "simd/denormals.hpp"
 #include "simd/kernels.hpp"
 
 namespace {
 
 using namespace stepdyn::detail;
-using Values = std::vector<double>;
+using namespace stepdyn::test;
 
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 
@@ -130,12 +131,30 @@ Values solver_passes(const Kernels& kernels) {
   return joined(v);
 }
 
-/// Any NaN counts as any other. `slack` is relative.
-bool same(const Values& a, const Values& b, double slack) {
+/// The operation on each pair, with the result written over the first argument.
+Values in_lanes(const Kernels& kernels, Op op, Values a, Values b) {
+  for (std::size_t i = 0; i < a.size(); i += kLanes) {
+    double* const slots[] = {&a[i], &b[i]};
+    const Operation instruction{op, 0, 0, 1, 1};
+    kernels.run(&instruction, 1, slots);
+  }
+  return op == Op::sincos ? joined({a, b}) : a;
+}
+
+/// The same with no neighbour to depend on.
+Values one_at_a_time(Op op, const Values& a, const Values& b) {
+  if (op == Op::sincos) return joined({one_at_a_time(Op::sin, a, b), one_at_a_time(Op::cos, a, b)});
+  Values results;
+  for (std::size_t i = 0; i < a.size(); ++i)
+    results.push_back(op == Op::floor ? std::floor(a[i]) : elementary(op, a[i], b[i]));
+  return results;
+}
+
+/// Any NaN counts as any other.
+bool same(const Values& a, const Values& b) {
   for (std::size_t i = 0; i < a.size(); ++i) {
     const bool identical = std::bit_cast<std::uint64_t>(a[i]) == std::bit_cast<std::uint64_t>(b[i]);
     if (identical || (std::isnan(a[i]) && std::isnan(b[i]))) continue;
-    if (std::abs(a[i] - b[i]) < slack * std::abs(b[i])) continue;
     std::printf("entry %zu is %a, but %a on the scalar path\n", i, a[i], b[i]);
     return false;
   }
@@ -160,22 +179,35 @@ int main() {
     for (auto op = static_cast<int>(Op::copy); op <= static_cast<int>(Op::multiply_subtract);
          ++op) {
       const auto which = static_cast<Op>(op);
-      // Only exp comes from xsimd on one side and from the C library on the other.
-      const double slack = which == Op::exp || which == Op::pow ? 1e-15 : 0;
       check(name + (" operation " + std::to_string(op)),
-            same(one_operation(*kernels, which), one_operation(scalar_kernels, which), slack));
+            same(one_operation(*kernels, which), one_operation(scalar_kernels, which)));
     }
-    check(name + std::string(" ε steps"),
-          same(ratio_steps(*kernels), ratio_steps(scalar_kernels), 0));
+    check(name + std::string(" ε steps"), same(ratio_steps(*kernels), ratio_steps(scalar_kernels)));
     check(name + std::string(" steps of weights"),
-          same(weights_steps(*kernels), weights_steps(scalar_kernels), 0));
+          same(weights_steps(*kernels), weights_steps(scalar_kernels)));
     check(name + std::string(" solver"),
-          same(solver_passes(*kernels), solver_passes(scalar_kernels), 0));
+          same(solver_passes(*kernels), solver_passes(scalar_kernels)));
   }
+  paths.emplace_back("scalar", &scalar_kernels);
+  const Values a = hard_arguments(1);
+  const Values b = hard_arguments(2);
+  const auto check_functions = [&](const std::string& mode) {
+    std::vector<Op> functions = elementary_operations();
+    functions.insert(functions.end(), {Op::floor, Op::sincos});
+    for (const Op op : functions) {
+      const Values expected = one_at_a_time(op, a, b);
+      for (const auto& [name, kernels] : paths) {
+        check(name + (" function " + std::to_string(static_cast<int>(op))) + mode,
+              same(in_lanes(*kernels, op, a, b), expected));
+      }
+    }
+  };
+  check_functions("");
   volatile double tiny = std::numeric_limits<double>::min();
   {
     const FlushDenormals flush;
     check("flushing denormals", tiny / 4 == 0);
+    check_functions(" without denormals");
   }
   check("restoring denormals", tiny / 4 > 0);
   std::printf("kernel checks that hold: %d of %d\n", passed, passed + failed);

@@ -23,7 +23,7 @@ std::string stored_settings(tasks::Request request) {
   const auto stop = [] { throw std::logic_error("stopped"); };
   EXPECT_THROW(tasks::run(request, {.on_checkpoint = stop}), std::logic_error);
   return settings_in(folder.read("o/." + request.command + ".work/checkpoint"),
-                     request.command == "map" ? "the instruction set" : "the checksum");
+                     request.command == "map" ? "tile=" : "the checksum");
 }
 
 TEST(CheckpointIdentity, OfAMapIsThatOfOnePointOne) {

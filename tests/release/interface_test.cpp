@@ -77,8 +77,7 @@ class Release : public Cli {
   /// the same files as an unbroken run.
   void expect_resumption(const std::string& name, const std::vector<std::string>& files) const {
     const Json& old = of_1_1_["checkpoints"][name];
-    const std::string line =
-        "STEPDYN_ISA=portable stepdyn " + old["arguments"].get<std::string>() + " --no-plot ";
+    const std::string line = "stepdyn " + old["arguments"].get<std::string>() + " --no-plot ";
     ASSERT_EQ(shell(folder_, line + "--out whole").status, 0);
     for (const char* const stage : {"interrupted", "finished"}) {
       SCOPED_TRACE(stage);
@@ -148,8 +147,7 @@ TEST_F(Release, EveryClaimAndRankingKeepsItsId) {
 
 TEST_F(Release, ACheckpointOfOnePointZeroForASuperlinearRuleGainsTheOrders) {
   folder_.write("o/.map.work/checkpoint", released_file("1.0/checkpoint-ml"));
-  const std::string map =
-      "STEPDYN_ISA=portable stepdyn map --rule ml --lambda 2:100:16:log --p 1.3:1.9:12 --no-plot ";
+  const std::string map = "stepdyn map --rule ml --lambda 2:100:16:log --p 1.3:1.9:12 --no-plot ";
   const Ran ran = shell(folder_, map + "--out o --resume --json");
   ASSERT_EQ(ran.status, 0) << ran.err;
   EXPECT_EQ(Json::parse(ran.out)["tiles_reused"], 2);
@@ -162,7 +160,7 @@ TEST_F(Release, ACheckpointOfOnePointZeroResumesToItsResults) {
   // A full disk cut this run short in its third tile.
   folder_.write("o/.map.work/checkpoint", released_file("1.0/checkpoint"));
   const Ran ran = shell(folder_,
-                        "STEPDYN_ISA=portable stepdyn map --rule left --lambda 2:100:16:log "
+                        "stepdyn map --rule left --lambda 2:100:16:log "
                         "--p 1.3:1.9:12 --no-plot --out o --resume --json");
   ASSERT_EQ(ran.status, 0) << ran.err;
   EXPECT_EQ(Json::parse(ran.out)["tiles_reused"], 2);
@@ -177,7 +175,7 @@ TEST_F(Release, CheckpointsOfOnePointOneResumeAMapWithCosts) {
 TEST_F(Release, ACheckpointOfOnePointOneGainsThePredictionsOfARuleWithState) {
   // Release 1.1 was interrupted after the first of three tiles, and predicted nothing in it.
   const std::string line =
-      "STEPDYN_ISA=portable stepdyn map --formula 'state a = 2; next a = (a + bb1/p)/2; a' "
+      "stepdyn map --formula 'state a = 2; next a = (a + bb1/p)/2; a' "
       "--lambda 3:30:12:log --p 1.1:1.9:12 --transient 200 --steps 200 --no-plot ";
   folder_.write("o/.map.work/checkpoint", released_file("1.1-state/checkpoint"));
   const Ran ran = shell(folder_, line + "--out o --resume --json");

@@ -71,8 +71,7 @@ TEST(Block, EveryPathComputesEveryOperation) {
       const std::vector<double> expected =
           evaluate<double>(f, {block.input(0)[lane], block.input(1)[lane]});
       for (std::size_t i = 0; i < expected.size(); ++i) {
-        ASSERT_NEAR(block.output(i)[lane], expected[i], 2e-15 * std::abs(expected[i]))
-            << name(isa) << " " << i;
+        ASSERT_EQ(block.output(i)[lane], expected[i]) << name(isa) << " " << i;
       }
     }
   }

@@ -46,8 +46,8 @@ class Team {
   Team& operator=(const Team&) = delete;
 
   [[nodiscard]] bool is_root() const;
-  /// Makes all ranks use the widest instruction set that each has. Throws an InputError that names
-  /// any other difference in their versions or command lines, apart from threads and progress.
+  /// Throws an InputError that names any difference in the ranks' versions, architectures or
+  /// command lines, apart from threads and progress.
   void agree(const std::vector<std::string>& arguments);
   /// `failure` is empty if there was none. A status of 2 means bad input.
   void leave(int status, const std::string& failure);
