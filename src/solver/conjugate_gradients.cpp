@@ -7,11 +7,14 @@
 #include "numbers/constants.hpp"
 #include "solver/operator_data.hpp"
 #include "solver/runs.hpp"
+#include "solver/stop_rule.hpp"
 
 namespace stepdyn::detail::inline solver {
 namespace {
 
 struct NonpositiveCurvature {};
+/// Leaves Eigen's loop, which knows only the relative stopping rule.
+struct AbsoluteToleranceMet {};
 
 /// A matrix in Eigen's matrix-free form. Eigen assumes that it is positive definite, so each
 /// product checks the curvature of its search direction.
@@ -60,11 +63,11 @@ class CheckedMatrix : public Eigen::EigenBase<CheckedMatrix> {
 /// step limit, which is the only way to see those residuals.
 struct ObservingIdentity : Eigen::IdentityPreconditioner {
   [[nodiscard]] const Eigen::VectorXd& solve(const Eigen::VectorXd& residual) const {
-    if (observe) observe(residual.norm());
+    if (observe) observe(residual);
     return residual;
   }
 
-  std::function<void(double norm)> observe;
+  std::function<void(const Eigen::VectorXd& residual)> observe;
 };
 
 /// Restarts from the true residual whenever Eigen's recurrence meets the tolerance and that does
@@ -88,27 +91,53 @@ void solve_to_tolerance(const Problem& problem, const CheckedMatrix& matrix, dou
     if (row.rose) ++solution.rises;
     run.observer(row);
   };
-  if (run.observer) {
-    cg.preconditioner().observe = [&](double scaled) {
-      if (row.k < limit) add_row(norm * scaled);
+  const bool is_relative = run.options.stop == StopRule::relative;
+  const double first_f = is_relative ? 0 : quadratic_value(problem, solution.x, in_own_unit(g));
+  const auto meets = [&](const std::vector<double>& x, const std::vector<double>& gradient) {
+    if (is_relative) return norm <= tolerance * first;
+    const ScaledVector<double> scaled = in_own_unit(gradient);
+    const auto value = [&] { return quadratic_value(problem, x, scaled); };
+    return absolute_measure(run.options.stop, scaled, value, first_f) <= tolerance;
+  };
+  // Eigen solves A·correction = g/‖g‖ in place, so that x − ‖g‖·correction is its current point.
+  Eigen::VectorXd correction(n);
+  std::int64_t steps = 0;
+  if (run.observer || !is_relative) {
+    cg.preconditioner().observe = [&](const Eigen::VectorXd& scaled) {
+      if (!is_relative && steps > 0) {
+        std::vector<double> x = solution.x;
+        for (std::size_t i = 0; i < x.size(); ++i) {
+          x[i] -= norm * correction.data()[i];
+          g[i] = norm * scaled.data()[i];
+        }
+        if (meets(x, g)) throw AbsoluteToleranceMet();
+      }
+      ++steps;
+      if (run.observer && row.k < limit) add_row(norm * scaled.norm());
     };
   }
-  while (norm > tolerance * first && solution.iterations < limit) {
+  while (!meets(solution.x, g) && !std::isnan(norm) && solution.iterations < limit) {
     const Eigen::Index allowed = limit - solution.iterations;
-    cg.setTolerance(tolerance * first / norm).setMaxIterations(allowed);
+    cg.setTolerance(is_relative ? tolerance * first / norm : 0).setMaxIterations(allowed);
     const Eigen::VectorXd direction = Vector(g.data(), n) / norm;
-    Vector(solution.x.data(), n) -= norm * cg.solve(direction).eval();
-    // Eigen 3.4 leaves its loop before it counts the step that converges. A step is one product.
-    solution.iterations += std::min(allowed, cg.iterations() + 1);
+    steps = 0;
+    try {
+      correction = cg.solve(direction);
+      // Eigen 3.4 leaves its loop before it counts the step that converges. A step is one product.
+      solution.iterations += std::min(allowed, cg.iterations() + 1);
+    } catch (const AbsoluteToleranceMet&) {
+      solution.iterations += steps;
+    }
+    Vector(solution.x.data(), n) -= norm * correction;
     solution.gradients = solution.iterations;
     g = residual(problem, solution.x);
     norm = Vector(g.data(), n).stableNorm();
     solution.relative_gradient = norm / first;
   }
   if (run.observer) add_row(norm);
-  solution.status = norm <= tolerance * first ? Status::converged
-                    : std::isfinite(norm)     ? Status::max_iterations
-                                              : Status::diverged;
+  solution.status = meets(solution.x, g)  ? Status::converged
+                    : std::isfinite(norm) ? Status::max_iterations
+                                          : Status::diverged;
 }
 
 }  // namespace
@@ -116,6 +145,7 @@ void solve_to_tolerance(const Problem& problem, const CheckedMatrix& matrix, dou
 RunResult run_conjugate_gradients(const Problem& problem, const RunSettings& run) {
   check(problem);
   check(run);
+  check_own_steps("cg", run.options);
   const Operator& a = problem.a;
   const CheckedMatrix matrix(a.data().entries ? Operator::sparse(a.size(), a.data().entries()) : a);
 

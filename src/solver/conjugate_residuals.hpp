@@ -51,6 +51,10 @@ class ConjugateResiduals {
     return {};
   }
 
+  [[nodiscard]] Number value(const ScaledVector<Number>& g) const {
+    return quadratic_value(system_.problem, x_, g);
+  }
+  [[nodiscard]] std::vector<Number> true_gradient() const { return system_.residual(x_); }
   [[nodiscard]] ScaledNorm<Number> true_gradient_norm() const {
     return scaled_norm(system_.residual(x_), 0);
   }

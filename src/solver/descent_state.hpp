@@ -4,7 +4,7 @@
 #include <concepts>
 
 #include "solver/runs.hpp"
-#include "solver/scaled.hpp"
+#include "solver/stop_rule.hpp"
 
 namespace stepdyn::detail::inline solver {
 
@@ -28,7 +28,9 @@ struct PointValues {
 /// It owns all vectors, so that it can fuse a step with the sums that follow it.
 ///
 /// GradientDescent also uses these members where they exist:
-///   true_gradient_norm()  if g is updated by a recurrence: ‖g‖ computed afresh from x
+///   value(g)              on a quadratic: f at x, given the gradient there
+///   true_gradient()       if g is updated by a recurrence: g computed afresh from x
+///   true_gradient_norm()  with that: its norm
 ///   recompute_gradient()  with that: replaces g by the gradient at x
 ///   next_step_moments(α)  what step(α) would return, known beforehand; step() then returns nothing
 ///   own_alpha()           if the objective chooses its own steps, and ignores the rule
@@ -37,6 +39,7 @@ struct PointValues {
 ///   component_ratio()     ε of g; see Iterate
 ///   deflation()           see Deflation
 ///   to_string(value)      all digits of a Number, unless that is double
+/// A state with a line search has more; see ObjectiveState.
 template <class O, class T = typename O::Number>
 concept DescentState = requires(O objective, const T alpha, Solution solution) {
   { objective.gradient_norm() } -> std::same_as<ScaledNorm<T>>;

@@ -3,9 +3,6 @@
 namespace stepdyn::detail::inline solver {
 namespace {
 
-/// Inside this range no term that matters has overflowed or been flushed to zero.
-bool is_safe_sum(double sum) { return sum > 1e-140 && sum < 1e140; }
-
 /// s must be scaled so that its largest entry is near 1.
 Moments<double> moments_of(const std::vector<double>& s, const std::vector<double>& y) {
   Moments<double> m{};

@@ -17,6 +17,9 @@ class DirectQuadratic {
   /// Takes a product with A, except at the start.
   ScaledMoments<double> gradient_moments();
   [[nodiscard]] ScaledVector<double> gradient() const;
+  [[nodiscard]] double value(const ScaledVector<double>& g) const {
+    return quadratic_value(problem_, x_[current_], g);
+  }
   ScaledMoments<double> step(double alpha);
   [[nodiscard]] std::optional<Status> failure() const { return failure_; }
   [[nodiscard]] Evaluations evaluations() const { return {.gradients = products_}; }

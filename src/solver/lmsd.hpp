@@ -6,7 +6,7 @@
 
 namespace stepdyn::detail::inline solver {
 
-/// Fletcher's limited memory steepest descent (LMSD), in its plain form for quadratics. The Ritz
+/// Fletcher's limited memory steepest descent (LMSD), in its plain form. The Ritz
 /// values of A on the span of the last m gradients are the next m values of α, largest first.
 /// Computing them needs no product with A.
 template <class T>
@@ -20,6 +20,11 @@ class Lmsd {
   T next(ScaledVector<T> gradient);
   /// Call this if the next gradient does not follow from the last by a step.
   void restart() { stored_.clear(); }
+  /// Call this if the last step was taken with another α. It ends the sweep.
+  void correct_last_step(const T& alpha) {
+    stored_.back().alpha = last_alpha_ = alpha;
+    used_ = ritz_values_.size();
+  }
 
   /// The current Ritz values, and how many of them have been used.
   [[nodiscard]] const std::vector<T>& ritz_values() const { return ritz_values_; }

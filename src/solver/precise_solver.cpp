@@ -150,6 +150,10 @@ class PreciseQuadratic {
     return stalled_ ? std::optional(Status::stalled) : std::nullopt;
   }
 
+  [[nodiscard]] BigFloat value(const ScaledVector<BigFloat>& g) const {
+    return quadratic_value(problem_, x_, g);
+  }
+  [[nodiscard]] PreciseVector true_gradient() const { return system_.residual(x_); }
   [[nodiscard]] ScaledNorm<BigFloat> true_gradient_norm() const {
     const PreciseVector g = system_.residual(x_);
     return {sqrt(dot(g, g)), 0};

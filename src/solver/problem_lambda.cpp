@@ -26,9 +26,29 @@ Rule with_lambda_of(const Rule& rule, const Problem& problem) {
            : "the eigenvalues of this matrix are not known, as it is not diagonal"));
 }
 
+bool needs_minimum(const Rule& rule) {
+  return std::ranges::any_of(rule.parameters(),
+                             [](const Parameter& p) { return p.name == "fmin" && !p.value; });
+}
+
+Rule with_minimum_of(const Rule& rule, const Objective& objective) {
+  if (needs_lambda(rule)) {
+    throw InputError(
+        fmt::format("{} reads lambda, the condition number, which an objective does not have. Give "
+                    "it a value with --param lambda=V, or as @FILE:lambda=V",
+                    title_of(rule)));
+  }
+  if (!needs_minimum(rule)) return rule;
+  if (const std::optional<double> minimum = objective.minimum()) return rule.with("fmin", *minimum);
+  throw InputError(fmt::format(
+      "{} reads fmin, the minimum of f, which is not known for '{}'. Give it a value with --param "
+      "fmin=V, or as RULE:fmin=V",
+      title_of(rule), objective.name()));
+}
+
 void require_values_except_lambda(const Rule& rule) {
   std::vector<Parameter> others = rule.parameters();
-  std::erase_if(others, [](const Parameter& p) { return p.name == "lambda"; });
+  std::erase_if(others, [](const Parameter& p) { return p.name == "lambda" || p.name == "fmin"; });
   parameter_values(others);
 }
 

@@ -1,7 +1,7 @@
-// Gives a formula's `lambda` the value that it has in a problem.
+// Gives a rule's `lambda` and `fmin` the values that they have in a problem.
 #pragma once
 
-#include <stepdyn/problem.hpp>
+#include <stepdyn/objective.hpp>
 #include <stepdyn/rule.hpp>
 
 namespace stepdyn::detail::inline solver {
@@ -14,7 +14,14 @@ bool needs_lambda(const Rule& rule);
 /// spectrum is unknown or not positive.
 Rule with_lambda_of(const Rule& rule, const Problem& problem);
 
-/// Throws an InputError if a parameter other than `lambda` has no value.
+/// Whether the rule has a parameter `fmin` without a value.
+bool needs_minimum(const Rule& rule);
+
+/// The rule with `fmin` set to the objective's minimum, if it needs_minimum(). Throws an InputError
+/// if that is not known, or if the rule needs_lambda().
+Rule with_minimum_of(const Rule& rule, const Objective& objective);
+
+/// Throws an InputError if a parameter other than `lambda` and `fmin` has no value.
 void require_values_except_lambda(const Rule& rule);
 
 }  // namespace stepdyn::detail::inline solver

@@ -72,9 +72,13 @@ class RecurrenceQuadratic {
     return {};
   }
 
+  [[nodiscard]] double value(const ScaledVector<double>& g) const {
+    return quadratic_value(problem_, x(), g);
+  }
   [[nodiscard]] ScaledNorm<double> true_gradient_norm() const {
     return norm_of(residual(problem_, x()));
   }
+  [[nodiscard]] std::vector<double> true_gradient() const { return residual(problem_, x()); }
 
   void recompute_gradient() {
     const std::vector<double> g = residual(problem_, x());

@@ -49,6 +49,8 @@ struct RunResult {
 
 RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings& run);
 RunResult run_solver(const Objective& objective, const Rule& rule, const RunSettings& run);
+/// The part of run_solver() for a quadratic with a line search, a bound on the step, or L-BFGS.
+RunResult run_as_objective(const Problem& problem, const Rule& rule, const RunSettings& run);
 /// The part of run_solver() for options.digits other than 0.
 RunResult run_precise_solver(const Problem& problem, const Rule& rule, const RunSettings& run);
 /// Eigen's conjugate gradients without a preconditioner, confirmed on the true residual.
@@ -58,12 +60,22 @@ RunResult run_conjugate_gradients(const Problem& problem, const RunSettings& run
 Solution solve_by_conjugate_gradients(const Problem& problem, const SolveOptions& options,
                                       const std::function<void(const Iterate&)>& observer);
 
+/// The line search of a run with these options.
+inline LineSearch line_search_of(const SolveOptions& options, bool on_quadratic) {
+  return options.line_search.value_or(on_quadratic ? LineSearch::none : LineSearch::gll);
+}
+
 /// Settings for observing a fixed number of steps. The run ends early only if g is exactly zero.
 RunSettings trace_run(std::int64_t steps, std::function<void(const Iterate&)> observer);
 
 /// These throw an InputError for input that the solver cannot take.
 void check(const Problem& problem);
 void check(const RunSettings& run);
+void check_on_objective(const Rule& rule, const RunSettings& run);
+void check_backtrack(const SolveOptions& options, bool on_quadratic);
+/// For "cg" and "cr", which choose their own steps.
+void check_own_steps(const std::string& method, const SolveOptions& options);
+[[noreturn]] void refuse_on_objective(const std::string& method);
 /// The moments of the first gradient show whether later ones would leave the range of a double.
 void check_scale(const Moments<double>& gradient);
 

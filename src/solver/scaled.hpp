@@ -92,6 +92,9 @@ inline ScaledNorm<double> norm_of(std::vector<double> values) {
   return {std::sqrt(sum), shift};
 }
 
+/// Inside this range no term that matters has overflowed or been flushed to zero.
+inline bool is_safe_sum(double sum) { return sum > 1e-140 && sum < 1e140; }
+
 /// Whether s and y are so nearly parallel that ss·yy − sy² has lost four digits.
 inline bool gram_has_cancelled(const Moments<double>& m) { return m.gram < 1e-4 * m.ss * m.yy; }
 

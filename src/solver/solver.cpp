@@ -7,6 +7,7 @@
 #include "solver/conjugate_residuals.hpp"
 #include "solver/direct_quadratic.hpp"
 #include "solver/gradient_descent.hpp"
+#include "solver/problem_lambda.hpp"
 #include "solver/recurrence_quadratic.hpp"
 
 namespace stepdyn {
@@ -44,6 +45,12 @@ RunResult run_conjugate_residuals(const Problem& problem, const Rule& rule,
   ConjugateResiduals objective(system);
   check_scale(objective.gradient_moments().moments);
   return GradientDescent(objective, rule, run).minimise();
+}
+
+/// What may shorten the steps on a quadratic. Null if nothing does.
+const char* step_control(const SolveOptions& options) {
+  if (line_search_of(options, true) != LineSearch::none) return "a line search";
+  return options.max_step ? "a bound on the step" : nullptr;
 }
 
 std::optional<double> relative_error(const Problem& problem, std::vector<double> x) {
@@ -107,6 +114,26 @@ void check(const RunSettings& run) {
   if (!(length > 0) || std::isinf(length)) {
     throw InputError(fmt::format("the first step must be positive and finite, not {}", length));
   }
+  if (const double bound = run.options.max_step.value_or(1); !(bound > 0))
+    throw InputError(fmt::format("the bound on the step must be positive, not {}", bound));
+  if (const double factor = run.options.backtrack.value_or(0.5); !(factor > 0 && factor <= 0.99)) {
+    throw InputError(
+        fmt::format("the backtracking factor must be above 0 and at most 0.99, not {}", factor));
+  }
+}
+
+void check_backtrack(const SolveOptions& options, bool on_quadratic) {
+  if (options.backtrack && line_search_of(options, on_quadratic) == LineSearch::none)
+    throw InputError("a backtracking factor needs a line search: gll, zhang-hager or armijo");
+}
+
+void check_own_steps(const std::string& method, const SolveOptions& options) {
+  if (const char* const what = step_control(options)) {
+    throw InputError(
+        fmt::format("{} cannot take {}, as its recurrence needs its own step lengths; lbfgs can",
+                    method, what));
+  }
+  check_backtrack(options, true);
 }
 
 Status nonpositive_curvature_status(const Operator& matrix) {
@@ -143,6 +170,16 @@ RunSettings trace_run(std::int64_t steps, std::function<void(const Iterate&)> ob
 RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings& run) {
   check(problem);
   check(run);
+  check_backtrack(run.options, true);
+  if (needs_minimum(rule))
+    return run_solver(problem, with_minimum_of(rule, Objective::quadratic(problem)), run);
+  if (rule.kind() == Rule::Kind::conjugate_residuals) check_own_steps("cr", run.options);
+  if (const char* const what =
+          rule.kind() == Rule::Kind::lbfgs ? "lbfgs" : step_control(run.options)) {
+    if (run.options.digits != 0)
+      throw InputError(fmt::format("{} runs only in doubles, and not in high precision", what));
+    return run_as_objective(problem, rule, run);
+  }
   if (run.options.digits != 0) return run_precise_solver(problem, rule, run);
   if (rule.kind() == Rule::Kind::conjugate_residuals)
     return run_conjugate_residuals(problem, rule, run);
@@ -154,9 +191,26 @@ RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings
 }  // namespace detail::inline solver
 
 std::string_view name(Status status) {
-  constexpr std::array kNames{"converged", "max-iterations",  "diverged", "not-positive-definite",
-                              "stalled",   "state-not-finite"};
+  constexpr std::array kNames{"converged",
+                              "max-iterations",
+                              "diverged",
+                              "not-positive-definite",
+                              "stalled",
+                              "state-not-finite",
+                              "objective-not-finite",
+                              "unbounded-below",
+                              "line-search-failed"};
   return kNames.at(static_cast<std::size_t>(status));
+}
+
+std::string_view name(LineSearch line_search) {
+  constexpr std::array kNames{"none", "gll", "zhang-hager", "armijo"};
+  return kNames.at(static_cast<std::size_t>(line_search));
+}
+
+std::string_view name(StopRule stop) {
+  constexpr std::array kNames{"relative", "infinity", "scaled"};
+  return kNames.at(static_cast<std::size_t>(stop));
 }
 
 std::string_view name(Iteration iteration) {

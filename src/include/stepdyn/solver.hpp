@@ -143,6 +143,8 @@ struct Solution {
   /// On an objective: f and the gradient at x.
   std::optional<double> f = std::nullopt;
   std::vector<double> gradient{};
+  /// The steps whose α came from the safeguard, and not from the rule.
+  std::int64_t safeguarded = 0;
 };
 
 /// The products with A in one step: 1, or 2 in the direct iteration if the rule reads gᵀAg of the
