@@ -1,7 +1,9 @@
 // Exact derivatives of a Program, and the distances to the points where it is not differentiable.
 
 #include <algorithm>
+#include <cmath>
 
+#include "expr/gradient.hpp"
 #include "expr/program.hpp"
 
 namespace stepdyn::detail::inline expr {
@@ -44,7 +46,82 @@ Expr chain_rule(Op op, const Expr& f, const Expr& a, const Expr& b, const Expr& 
   // clang-format on
 }
 
+/// The derivative of the result with respect to one slot, as factor·rest. Keeping the constant
+/// apart lets signs and constant multiples merge, which saves operations.
+struct Adjoint {
+  double factor = 1;
+  Expr rest = 0;
+  /// Whether the slot reaches the result other than through a branch of a select, min or max.
+  bool is_unconditional = false;
+
+  [[nodiscard]] bool is_zero() const { return constant_value(rest) == 0.0; }
+  [[nodiscard]] Expr value() const {
+    const std::optional<double> constant = constant_value(rest);
+    return constant ? Expr(factor * *constant) : factor * rest;
+  }
+  [[nodiscard]] Adjoint times(double constant) const {
+    return std::isnormal(factor * constant) ? Adjoint{factor * constant, rest}
+                                            : Adjoint{1, constant * value()};
+  }
+
+  void add(const Adjoint& term) {
+    if (term.is_zero()) return;
+    if (is_zero()) {
+      factor = term.factor;
+      rest = term.rest;
+    } else if (std::abs(factor) == std::abs(term.factor)) {
+      rest = factor == term.factor ? rest + term.rest : rest - term.rest;
+    } else {
+      rest = value() + term.value();
+      factor = 1;
+    }
+  }
+};
+
+/// What the slot f = op(a, b, c), whose adjoint is `own`, adds to the adjoint of one argument.
+Adjoint contribution(Op op, const Expr& f, const Expr& a, const Expr& b, std::size_t argument,
+                     const Adjoint& own) {
+  if (op == Op::add || op == Op::subtract || op == Op::negate)
+    return own.times(op == Op::add || (op == Op::subtract && argument == 0) ? 1 : -1);
+  if (op == Op::multiply) {
+    if (const auto constant = constant_value(argument == 0 ? b : a)) return own.times(*constant);
+  }
+  std::array<Expr, 3> along;
+  along.at(argument) = own.rest;
+  const Expr term = chain_rule(op, f, a, b, along[0], along[1], along[2]);
+  // On a branch that is not taken the adjoint is 0, and the partial derivative may be NaN. The same
+  // holds at 0 for the root in a^1.5, which is recorded as a·√a.
+  const bool needs_guard = op == Op::sqrt || (!own.is_unconditional && op != Op::select);
+  return {own.factor, needs_guard ? select(own.rest, term, 0) : term};
+}
+
 }  // namespace
+
+Exprs value_and_gradient(const Program& program, const Exprs& arguments, const Expr& seed) {
+  const Exprs values = program.expand(arguments);
+  const std::size_t result = program.outputs()[0];
+  std::vector<Adjoint> adjoints(program.slots());
+  const std::optional<double> constant_seed = constant_value(seed);
+  adjoints[result] = constant_seed ? Adjoint{1, 1}.times(*constant_seed) : Adjoint{1, seed};
+  adjoints[result].is_unconditional = true;
+  for (std::size_t slot = program.slots(); slot-- > program.inputs();) {
+    const auto& [op, from, value] = program.instruction(slot);
+    const Adjoint& own = adjoints[slot];
+    if (own.is_zero()) continue;
+    const bool is_square = op == Op::multiply && from[0] == from[1];
+    const bool is_branch = op == Op::select || op == Op::min || op == Op::max;
+    for (std::size_t i = 0; i < (is_square ? 1 : arity(op)); ++i) {
+      const Adjoint term = contribution(op, values[slot], values[from[0]], values[from[1]], i, own);
+      if (term.is_zero()) continue;
+      Adjoint& target = adjoints[from.at(i)];
+      target.add(is_square ? term.times(2) : term);
+      if (own.is_unconditional && !is_branch) target.is_unconditional = true;
+    }
+  }
+  Exprs outputs{values[result]};
+  for (std::size_t i = 0; i < program.inputs(); ++i) outputs.push_back(adjoints[i].value());
+  return outputs;
+}
 
 Exprs Program::derivative(const Exprs& arguments, const Exprs& direction) const {
   const Exprs values = expand(arguments);

@@ -43,6 +43,19 @@ constexpr auto kCharacterHints = std::to_array<Hint>({
      "products ss, sy, yy and gg"},
 });
 
+constexpr std::string_view kSumsForVectors =
+    "an objective has no vectors, only their entries: xᵀx is sum(i=1..n, x[i]^2)";
+
+/// These come before kCharacterHints, whose advice on rules does not apply to an objective.
+constexpr auto kObjectiveCharacterHints = std::to_array<Hint>({
+    {"' ’ ′ @ ᵀ ⊤ ⟨ ‖ ∑ .T .dot", kSumsForVectors},
+    {":= ← ≔", "a definition is written with ="},
+    {":", "a range is written as in sum(i=1..n, x[i]^2) or sum(i=1..n step 2, x[i]^2)"},
+    {"{ ᵢ ₙ", "only round brackets group terms, and an entry of x is written x[i]"},
+    {".* ./ .^", "the operators are *, / and ^, without a dot"},
+    {".", "write a function without its module, as in sqrt(x)"},
+});
+
 // The next two tables are in lower case, without underscores.
 constexpr auto kNameHints = std::to_array<Hint>({
     {"ys sty yts sdoty ydots", "sᵀy is sy"},
@@ -92,6 +105,15 @@ bool is_same_word(std::string_view a, std::string_view b) {
   return words[0] == words[1];
 }
 
+std::string hint_for_prefix(std::span<const Hint> hints, std::string_view rest) {
+  for (const auto& [words, advice] : hints) {
+    for (const std::string_view word : split_words(words)) {
+      if (rest.starts_with(word)) return fmt::format("; {}", advice);
+    }
+  }
+  return "";
+}
+
 std::string hint_among(std::span<const Hint> hints, std::string_view name,
                        const std::vector<std::string>& known) {
   for (const auto& [words, advice] : hints) {
@@ -105,13 +127,19 @@ std::string hint_among(std::span<const Hint> hints, std::string_view name,
 
 }  // namespace
 
-std::string hint_for_character(std::string_view rest) {
-  for (const auto& [words, advice] : kCharacterHints) {
-    for (const std::string_view word : split_words(words)) {
-      if (rest.starts_with(word)) return fmt::format("; {}", advice);
-    }
-  }
-  return "";
+std::string hint_for_character(std::string_view rest, Dialect dialect) {
+  if (dialect == Dialect::xpp) return "";
+  const std::string own =
+      dialect == Dialect::objective ? hint_for_prefix(kObjectiveCharacterHints, rest) : "";
+  return own.empty() ? hint_for_prefix(kCharacterHints, rest) : own;
+}
+
+std::string hint_for_objective_function(std::string_view name) {
+  if (is_listed(simplified(name), "dot inner vdot norm transpose mean σ"))
+    return fmt::format("; {}", kSumsForVectors);
+  // The advice on a rule's vectors and its earlier steps does not apply.
+  const std::string hint = hint_for_function(name, {});
+  return hint.ends_with(kNoVectors) || hint.ends_with(kEarlierSteps) ? "" : hint;
 }
 
 std::string hint_for_name(std::string_view name, const std::vector<std::string>& known) {

@@ -11,20 +11,6 @@
 namespace stepdyn::detail::inline parse {
 namespace {
 
-std::string on_one_line(std::string_view text, const std::vector<Statement>& statements) {
-  if (trim(text).find('\n') == std::string_view::npos) return std::string(trim(text));
-  std::vector<std::string> parts(statements.size());
-  std::size_t column = 0;
-  std::size_t part = 0;
-  for (const char c : text) {
-    if (!continues_character(c)) ++column;
-    if (part + 1 < parts.size() && column == statements[part + 1].beginning) ++part;
-    if (c != ';') parts[part] += c;
-  }
-  for (std::string& statement : parts) statement = collapse_spaces(statement);
-  return join(parts, "; ");
-}
-
 /// Calls `change` on every name in the tree.
 void for_each_name(Syntax& tree, const std::function<void(Syntax&)>& change) {
   if (tree.kind == Syntax::Kind::name) change(tree);
@@ -33,16 +19,36 @@ void for_each_name(Syntax& tree, const std::function<void(Syntax&)>& change) {
 
 }  // namespace
 
-Script::Script(std::string_view text, const std::vector<std::string>& parameters, bool lengths) {
-  if (text.size() > kMaxTextBytes) {
+std::string without_comments(std::string_view text) {
+  if (text.size() > Script::kMaxTextBytes) {
     throw SyntaxError(1,
                       "with its comments, a formula is past the limit of {} bytes, and without "
                       "them it may have {} characters",
-                      kMaxTextBytes, kMaxExpressionLength);
+                      Script::kMaxTextBytes, kMaxExpressionLength);
   }
-  const std::string bare = blank_comments(text);
+  return blank_comments(text);
+}
+
+std::string on_one_line(std::string_view text, const std::vector<std::size_t>& beginnings) {
+  if (trim(text).find('\n') == std::string_view::npos) return std::string(trim(text));
+  std::vector<std::string> parts(beginnings.size());
+  std::size_t column = 0;
+  std::size_t part = 0;
+  for (const char c : text) {
+    if (!continues_character(c)) ++column;
+    if (part + 1 < parts.size() && column == beginnings[part + 1]) ++part;
+    if (c != ';') parts[part] += c;
+  }
+  for (std::string& statement : parts) statement = collapse_spaces(statement);
+  return join(parts, "; ");
+}
+
+Script::Script(std::string_view text, const std::vector<std::string>& parameters, bool lengths) {
+  const std::string bare = without_comments(text);
   statements = parse_statements(bare);
-  one_line = on_one_line(bare, statements);
+  std::vector<std::size_t> beginnings;
+  for (const Statement& statement : statements) beginnings.push_back(statement.beginning);
+  one_line = on_one_line(bare, beginnings);
   take_headings();
   if (lengths && !std::exchange(uses_lengths, true)) one_line = "use lengths; " + one_line;
 

@@ -43,6 +43,11 @@ class Script {
   void check_statements() const;
 };
 
+/// blank_comments(), after a check of the text's size.
+std::string without_comments(std::string_view text);
+/// The statements that begin at these columns, joined by semicolons.
+std::string on_one_line(std::string_view text, const std::vector<std::size_t>& beginnings);
+
 /// Whether a tree holds this name.
 bool mentions(const Syntax& tree, std::string_view name);
 

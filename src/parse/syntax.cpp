@@ -56,19 +56,82 @@ class Parser {
     std::vector<Statement> all;
     do {
       all.push_back(statement());
-      if (peek().text == "," && peek().kind == Token::Kind::symbol && !all.back().name.empty()) {
-        throw SyntaxError(peek().column,
-                          "expected an operator, but found ','; a number has a decimal point, and "
-                          "statements are separated by semicolons or line breaks");
-      }
-      if (peek().kind != Token::Kind::end && peek().text != ";" && !peek().starts_line)
-        throw unexpected(peek().text == "=" ? "an operator such as '=='" : "an operator");
-      while (accept(";")) continue;
+      end_statement(!all.back().name.empty());
+    } while (peek().kind != Token::Kind::end);
+    return all;
+  }
+
+  std::vector<ObjectiveStatement> objective_statements() {
+    std::vector<ObjectiveStatement> all;
+    do {
+      all.push_back(objective_statement());
+      end_statement(all.back().kind != ObjectiveStatement::Kind::result);
     } while (peek().kind != Token::Kind::end);
     return all;
   }
 
  private:
+  void end_statement(bool has_name) {
+    if (peek().text == "," && peek().kind == Token::Kind::symbol && has_name) {
+      throw SyntaxError(peek().column,
+                        "expected an operator, but found ','; a number has a decimal point, and "
+                        "statements are separated by semicolons or line breaks");
+    }
+    if (peek().kind != Token::Kind::end && peek().text != ";" && !peek().starts_line)
+      throw unexpected(peek().text == "=" ? "an operator such as '=='" : "an operator");
+    while (accept(";")) continue;
+  }
+
+  ObjectiveStatement objective_statement() {
+    using Kind = ObjectiveStatement::Kind;
+    ObjectiveStatement result{.beginning = peek().column};
+    if (peek().kind == Token::Kind::label) {
+      result.kind = Kind::label;
+      result.left = node(Syntax::Kind::name, take());
+      return result;
+    }
+    if (peek(1).kind == Token::Kind::name && !peek(1).starts_line && accept("param")) {
+      result.kind = Kind::parameter;
+      result.left = node(Syntax::Kind::name, take());
+      if (!accept("=")) {
+        throw SyntaxError(result.left.column, "{0} needs a default, as in param {0} = 1",
+                          result.left.text);
+      }
+    } else {
+      const bool is_start = peek().text == "start" && peek(1).kind != Token::Kind::end;
+      if (is_start && (peek(1).kind != Token::Kind::symbol || peek(1).text == "-"))
+        throw SyntaxError(peek(1).column, "write the start as in start = -1.2, 1 or start = i/n");
+      Syntax first = binary(kOr);
+      const bool is_named = first.kind == Syntax::Kind::name || first.kind == Syntax::Kind::call;
+      if (!is_named || first.bracketed || !accept("=")) {
+        result.values.push_back(std::move(first));
+        return result;
+      }
+      result.kind = Kind::definition;
+      result.left = std::move(first);
+    }
+    do {
+      result.values.push_back(binary(kOr));
+    } while (result.left.text == "start" && accept(","));
+    return result;
+  }
+
+  /// Reads what follows "sum(".
+  void sum_arguments(Syntax& sum) {
+    if (peek().kind != Token::Kind::name || peek(1).text != "=")
+      throw SyntaxError(peek().column, "a sum starts with its range, as in sum(i=1..n, x[i]^2)");
+    sum.text = "sum";
+    sum.arguments.push_back(node(Syntax::Kind::name, take()));
+    expect("=");
+    sum.arguments.push_back(nested_expression());
+    expect("..");
+    sum.arguments.push_back(nested_expression());
+    sum.arguments.push_back(accept("step") ? nested_expression() : Syntax{.value = 1});
+    expect(",");
+    sum.arguments.push_back(nested_expression());
+    expect(")");
+  }
+
   [[nodiscard]] const Token& peek(std::size_t ahead = 0) const {
     return tokens_[std::min(position_ + ahead, tokens_.size() - 1)];
   }
@@ -133,7 +196,7 @@ class Parser {
     return {peek().column,
             fmt::format("expected {}, but found {}{}", wanted,
                         peek().text.empty() ? "the end" : quote(peek().text),
-                        dialect_ == Dialect::formula ? hint_for_operator(peek().text) : "")};
+                        dialect_ != Dialect::xpp ? hint_for_operator(peek().text) : "")};
   }
 
   static Syntax node(Syntax::Kind kind, const Token& token) {
@@ -227,6 +290,14 @@ class Parser {
       // "sin θ" needs no brackets.
       tree.kind = Syntax::Kind::call;
       tree.arguments.push_back(node(Syntax::Kind::name, take()));
+    } else if (accept("[")) {
+      tree.kind = Syntax::Kind::call;
+      tree.indexed = true;
+      tree.arguments.push_back(nested_expression());
+      expect("]");
+    } else if (dialect_ == Dialect::objective && to_lower(tree.text) == "sum" && accept("(")) {
+      tree.kind = Syntax::Kind::call;
+      sum_arguments(tree);
     } else if (accept("(")) {
       tree.kind = Syntax::Kind::call;
       do {
@@ -267,7 +338,8 @@ std::string text_of(const Syntax& tree) {
   std::vector<std::string> parts;
   for (const Syntax& argument : tree.arguments) parts.push_back(text_of(argument));
   std::string text = tree.text.empty() ? fmt::format("{}", tree.value) : tree.text;
-  if (tree.kind == Syntax::Kind::call) text += "(" + join(parts) + ")";
+  if (tree.kind == Syntax::Kind::call)
+    text += tree.indexed ? "[" + join(parts) + "]" : "(" + join(parts) + ")";
   if (tree.kind == Syntax::Kind::operation) {
     text = parts.size() == 1 ? text + parts[0]
                              : join(parts, precedence_of(text) <= kSum ? " " + text + " " : text);
@@ -278,6 +350,11 @@ std::string text_of(const Syntax& tree) {
 std::vector<Statement> parse_statements(std::string_view text) {
   check_length(collapse_spaces(text), 1);
   return Parser(tokenise(text, Dialect::formula, 1), Dialect::formula).statements();
+}
+
+std::vector<ObjectiveStatement> parse_objective_statements(std::string_view text) {
+  check_length(collapse_spaces(text), 1);
+  return Parser(tokenise(text, Dialect::objective, 1), Dialect::objective).objective_statements();
 }
 
 }  // namespace stepdyn::detail::inline parse

@@ -34,11 +34,15 @@ struct Syntax {
   std::size_t column = 0;
   std::vector<Syntax> arguments{};
   bool bracketed = false;
+  /// Whether a call has square brackets, as x[i] has.
+  bool indexed = false;
 };
 
 /// XPPAUT binds comparisons tighter than + and *, and groups powers from the left. In its dialect
-/// an expression that it would read differently from a mathematician is refused.
-enum class Dialect { formula, xpp };
+/// an expression that it would read differently from a mathematician is refused. An objective
+/// also has x[i] and sum(i=1..n step 2, term). That is a call whose arguments are the index, the
+/// two limits, the step and the term.
+enum class Dialect { formula, xpp, objective };
 
 /// `first_column` is where the text begins in its line.
 Syntax parse_expression(std::string_view text, Dialect dialect, std::size_t first_column = 1);
@@ -62,5 +66,21 @@ struct Statement {
 /// Statements end at a semicolon, or at a line break where the next line cannot continue them.
 /// The text must have no comments.
 std::vector<Statement> parse_statements(std::string_view text);
+
+/// One part of an objective: `left = values`, the same after `param`, the expression for f, or
+/// `objective TEXT`.
+struct ObjectiveStatement {
+  enum class Kind { definition, parameter, result, label };
+  Kind kind = Kind::result;
+  /// The column of the first character.
+  std::size_t beginning = 0;
+  /// A name or a call. For a label, it holds the text.
+  Syntax left{};
+  /// Only the start has more than one.
+  std::vector<Syntax> values{};
+};
+
+/// Like parse_statements().
+std::vector<ObjectiveStatement> parse_objective_statements(std::string_view text);
 
 }  // namespace stepdyn::detail::inline parse

@@ -24,6 +24,8 @@ constexpr auto kSymbols = std::to_array<Spelling>({
     {"×", "*"},  {"·", "*"},   {"⋅", "*"},   {"∗", "*"},   {"÷", "/"},   {"≤", "<="}, {"≥", ">="},
     {"≠", "!="}, {"²", "²"},   {"³", "³"},   {";", ";"},   {"=", "="},
 });
+constexpr auto kObjectiveSymbols =
+    std::to_array<Spelling>({{"[", "["}, {"]", "]"}, {"...", ".."}, {"..", ".."}, {"…", ".."}});
 constexpr auto kLetters = std::to_array<Spelling>({
     {"λ", "lambda"},
     {"θ", "theta"},
@@ -88,11 +90,18 @@ std::size_t number_length(std::string_view text) {
   return digits < text.size() && is_digit(text[digits]) ? skip(digits, "0123456789") : mantissa;
 }
 
-/// The length in bytes of the statement `rule TEXT` at the front of `text`, or 0. Where an operator
-/// follows it, `rule` is an ordinary name.
-std::size_t label_statement_length(std::string_view text) {
+const Spelling* match_symbol(std::string_view text, Dialect dialect) {
+  const Spelling* const symbol = match(kSymbols, text);
+  return symbol == nullptr && dialect == Dialect::objective ? match(kObjectiveSymbols, text)
+                                                            : symbol;
+}
+
+/// The length in bytes of the statement `rule TEXT` or `objective TEXT` at the front of `text`, or
+/// 0. Where an operator follows it, the first word is an ordinary name.
+std::size_t label_statement_length(std::string_view text, Dialect dialect) {
   const std::size_t word = name_length(text);
-  if (to_lower(text.substr(0, word)) != "rule") return 0;
+  if (to_lower(text.substr(0, word)) != (dialect == Dialect::objective ? "objective" : "rule"))
+    return 0;
   const std::string_view statement = text.substr(0, text.find_first_of(";\n"));
   std::string_view rest = statement.substr(word);
   while (const std::size_t length = space_length(rest)) rest.remove_prefix(length);
@@ -162,7 +171,6 @@ std::string blank_comments(std::string_view text) {
 }
 
 std::vector<Token> tokenise(std::string_view text, Dialect dialect, std::size_t first_column) {
-  const bool is_formula = dialect == Dialect::formula;
   std::vector<Token> tokens;
   std::size_t column = first_column;
   bool starts_line = false;
@@ -170,18 +178,22 @@ std::vector<Token> tokenise(std::string_view text, Dialect dialect, std::size_t 
     const std::size_t count = tokens.size();
     std::size_t length = 0;
     const bool may_start_statement =
-        is_formula && (tokens.empty() || starts_line || tokens.back().text == ";");
+        dialect != Dialect::xpp && (tokens.empty() || starts_line || tokens.back().text == ";");
     if (length = space_length(text); length > 0) {
       starts_line = starts_line || text[0] == '\n';
-    } else if (length = may_start_statement ? label_statement_length(text) : 0; length > 0) {
+    } else if (length = may_start_statement ? label_statement_length(text, dialect) : 0;
+               length > 0) {
       std::string_view label = text.substr(0, length).substr(name_length(text));
       while (const std::size_t skipped = label.starts_with(':') ? 1 : space_length(label))
         label.remove_prefix(skipped);
       tokens.push_back({Token::Kind::label, collapse_spaces(label), column});
-    } else if (const Spelling* const symbol = match(kSymbols, text)) {
+    } else if (const Spelling* const symbol = match_symbol(text, dialect)) {
       length = symbol->first.size();
       tokens.push_back({Token::Kind::symbol, std::string(symbol->second), column});
     } else if (length = number_length(text); length > 0 && !is_lone_point(text)) {
+      // In 1..n the points are not part of the number.
+      if (dialect == Dialect::objective)
+        length = std::min(length, text.substr(0, length).find(".."));
       std::string digits(text.substr(0, length));
       if (const std::size_t minus = digits.find("−"); minus != std::string::npos) {
         digits.replace(minus, 3, "-");
@@ -192,7 +204,7 @@ std::vector<Token> tokenise(std::string_view text, Dialect dialect, std::size_t 
     } else {
       for (length = 1; length < text.size() && continues_character(text[length]);) ++length;
       throw SyntaxError(column, "unexpected character " + quote(text.substr(0, length)) +
-                                    (is_formula ? hint_for_character(text) : ""));
+                                    hint_for_character(text, dialect));
     }
     if (tokens.size() > count) tokens.back().starts_line = std::exchange(starts_line, false);
     column += count_characters(text.substr(0, length));

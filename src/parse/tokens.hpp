@@ -10,7 +10,7 @@
 namespace stepdyn::detail::inline parse {
 
 struct Token {
-  /// A `label` is the TEXT of the statement `rule TEXT`.
+  /// A `label` is the TEXT of the statement `rule TEXT` or `objective TEXT`.
   enum class Kind { number, name, symbol, label, end };
   Kind kind = Kind::end;
   /// In its ASCII spelling: λ is "lambda", − is "-", and ** is "^".

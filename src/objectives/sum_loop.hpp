@@ -1,0 +1,64 @@
+// Runs the terms of one sum, kLanes at a time, for its value and its derivatives.
+#pragma once
+
+#include "parse/objective_formula.hpp"
+#include "simd/block.hpp"
+
+namespace stepdyn::detail::inline objectives {
+
+/// A sum's term, compiled for the vector path.
+struct SumCode {
+  /// `variables` is the number of the function's scalars that depend on x. If the sum's weight is
+  /// a known constant, it becomes part of the code.
+  SumCode(const Sum& terms, std::size_t variables, bool single_pass, std::optional<double> weight);
+
+  const Sum* sum;
+  /// How many of the sum's scalars depend on x. They come before the others.
+  std::size_t variable_scalars = 0;
+  /// Whether the sum's weight ∂f/∂sum is known before its value, so that one pass can give both
+  /// the value and the derivatives.
+  bool is_single_pass;
+  bool has_constant_weight;
+  /// Both have the term's inputs, and then the weight. The outputs of `derivatives` are the
+  /// weighted derivatives by each entry and each variable scalar, and last the term if
+  /// is_single_pass.
+  BlockCode value, derivatives;
+};
+
+/// One thread's storage for one of a SumCode's two programs. Term t is added to partial sum
+/// t mod kLanes, and those are added pairwise, so the result is the same on every instruction set.
+class SumLoop {
+ public:
+  /// Of `scalars`, only the parameters are read.
+  SumLoop(const SumCode& code, bool with_derivatives, const double* scalars,
+          const Kernels& kernels);
+
+  double value(const double* x, const double* scalars);
+  /// Adds `weight` times the sum's derivatives to `gradient`, and to the `adjoints` of the scalars.
+  /// Returns the sum if the code is_single_pass.
+  double differentiate(const double* x, const double* scalars, double weight, double* gradient,
+                       double* adjoints);
+
+ private:
+  /// Leaves the partial sums in `partial_`.
+  void run(const double* x, const double* scalars, double weight, double* gradient);
+  void load(const double* x, std::size_t first_term, std::size_t count);
+  void accumulate(double* gradient, std::size_t first_term, std::size_t count);
+
+  const SumCode& code_;
+  const Sum& sum_;
+  const Kernels& kernels_;
+  Block block_;
+  bool reads_weight_;
+  /// The number of outputs that are added to the gradient. The rest are added to `partial_`.
+  std::size_t gradient_outputs_;
+  /// The entries that cannot be read in place.
+  std::vector<Lanes> gathered_;
+  std::vector<Lanes> partial_;
+  Lanes first_indices_{}, index_increment_{};
+  /// The additions after a full block, as operations on `addition_slots_`.
+  std::vector<Operation> additions_;
+  std::vector<double*> addition_slots_;
+};
+
+}  // namespace stepdyn::detail::inline objectives
