@@ -5,19 +5,13 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <gnuplot-iostream.h>
-#include <spawn.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include <chrono>
-#include <csignal>
-#include <cstring>
-#include <thread>
 
 #include <stepdyn/plots.hpp>
 
 #include "figure_builder.hpp"
+#include "io/child_process.hpp"
 #include "io/text_file.hpp"
 #include "text/strings.hpp"
 
@@ -25,7 +19,6 @@ namespace stepdyn::plots {
 namespace {
 
 namespace fs = std::filesystem;
-using Clock = std::chrono::steady_clock;
 
 fs::path find_gnuplot() {
   const char* const path = std::getenv("PATH");
@@ -42,58 +35,18 @@ double time_limit() {
   return detail::to_number(text != nullptr ? text : "").value_or(30);
 }
 
-/// This process's environment without the variables that configure gnuplot, such as GNUTERM.
-std::vector<char*> plain_environment() {
-  std::vector<char*> kept;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view variable(*entry);
-    if (!variable.starts_with("GNUTERM=") && !variable.starts_with("GNUPLOT_"))
-      kept.push_back(*entry);
-  }
-  kept.push_back(nullptr);
-  return kept;
-}
-
-/// Starts gnuplot in a process group of its own, without a shell. gnuplot-iostream's own popen
-/// would hide the exit status and could wait for ever.
-pid_t spawn(const fs::path& program, const fs::path& folder, int input, const char* log) {
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC,
-                                   0666);
-  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  std::string name = program.string();
-  std::string no_start_up_file = "--default-settings";
-  const std::array<char*, 3> arguments{name.data(), no_start_up_file.data(), nullptr};
-  pid_t child = 0;
-  const int error = posix_spawn(&child, name.c_str(), &actions, &attributes, arguments.data(),
-                                plain_environment().data());
-  posix_spawn_file_actions_destroy(&actions);
-  posix_spawnattr_destroy(&attributes);
-  if (error != 0)
-    throw std::runtime_error(fmt::format("gnuplot could not be started: {}", std::strerror(error)));
-  return child;
-}
-
-int wait_for(pid_t child) {
+/// Runs gnuplot without a shell, its start-up file or the variables that configure it, and returns
+/// its status. gnuplot-iostream's own popen would hide that status and could wait for ever.
+int run_gnuplot(const fs::path& program, const fs::path& folder, int input, const char* log) {
+  const pid_t child = detail::start_child({.words = {program.string(), "--default-settings"},
+                                           .folder = folder,
+                                           .log = log,
+                                           .input = input,
+                                           .dropped = {"GNUTERM=", "GNUPLOT_"}});
   const double limit = time_limit();
-  const auto start = Clock::now();
-  int status = 0;
-  while (::waitpid(child, &status, WNOHANG) == 0) {
-    if (std::chrono::duration<double>(Clock::now() - start).count() > limit) {
-      ::kill(-child, SIGKILL);
-      ::waitpid(child, &status, 0);
-      throw std::runtime_error(
-          fmt::format("gnuplot hung, and was stopped after {} s (STEPDYN_GNUPLOT_TIMEOUT)", limit));
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
-  }
-  return status;
+  if (const std::optional<int> status = detail::wait_for_child(child, limit)) return *status;
+  throw std::runtime_error(
+      fmt::format("gnuplot hung, and was stopped after {} s (STEPDYN_GNUPLOT_TIMEOUT)", limit));
 }
 
 bool is_complete(const fs::path& image, std::string_view format) {
@@ -158,7 +111,7 @@ void render(const fs::path& folder, const std::string& name,
   // The pipe is filled and closed first, so a gnuplot that dies at once cannot raise SIGPIPE.
   Gnuplot(::fdopen(ends[1], "w")) << "load '" << name << ".gp'\n";
   const char* const log = "gnuplot.log";
-  const int status = wait_for(spawn(program, folder, ends[0], log));
+  const int status = run_gnuplot(program, folder, ends[0], log);
 
   // A script's error does not always show in the exit status, so the images are checked too.
   const bool drawn = std::all_of(formats.begin(), formats.end(), [&](const std::string& format) {

@@ -1,7 +1,9 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
      expr/*.cpp io/*.cpp numbers/*.cpp objectives/*.cpp rules/*.cpp solver/*.cpp text/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/io/costs/[^/]*$")
-add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/denormals.cpp simd/dispatch.cpp)
+add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/c_compiler.cpp simd/c_source.cpp
+            simd/denormals.cpp simd/dispatch.cpp simd/native_code.cpp)
+target_link_libraries(stepdyn_core PRIVATE ${CMAKE_DL_LIBS})
 stepdyn_precompile(stepdyn_core)
 stepdyn_unite_folders(stepdyn_core "expr|rules|simd" "io|text")
 target_compile_features(stepdyn_core PUBLIC cxx_std_20)

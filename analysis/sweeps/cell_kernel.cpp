@@ -64,6 +64,7 @@ std::vector<Cell> CellKernel::compute(const Grid& grid, std::size_t first, std::
   std::vector<Cell> cells(end - first);
   for (std::size_t at = first; at < end; at += kLanes) {
     ParameterBatch points = grid.block(at, end);
+    const ExpectedRepeats repeats((grid.size() - at) / points.count - 1);
     std::array<OrbitDetails, kLanes> lane_details;
     fill(points, starts(), &cells[at - first], lane_details.data());
   }

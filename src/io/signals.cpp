@@ -22,6 +22,8 @@ DeferredSignals::DeferredSignals() : lock_(handler_mutex) {
     ::sigaction(kSignals.at(i), &defer, &saved_.at(i));
 }
 
+bool DeferredSignals::any_arrived() { return pending_signals != 0; }
+
 DeferredSignals::~DeferredSignals() {
   for (std::size_t i = 0; i < kSignals.size(); ++i)
     ::sigaction(kSignals.at(i), &saved_.at(i), nullptr);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "simd/native_code.hpp"
+
 namespace stepdyn::detail::inline simd {
 
 /// Lays out the slots as inputs, outputs, then the rest. Temporaries share slots, which keeps a
@@ -136,22 +138,42 @@ class BlockCode::Compiler {
 
 BlockCode::BlockCode(const Program& program, std::size_t varying) {
   Compiler(program, varying, *this).compile();
+  native_ =
+      std::make_shared<NativeCode>(BlockBody{body_, inputs_, program.outputs().size(), slots_});
+}
+
+bool BlockCode::compile_now(const Kernels& kernels) const {
+  return native_ && native_->compile_now(kernels);
 }
 
 Block::Block(const BlockCode& code, const Kernels& kernels)
     : code_(&code), kernels_(&kernels), storage_(code.slots_) {
   for (Lanes& lanes : storage_) slots_.push_back(lanes.data());
   for (const auto& [slot, value] : code.constants_) storage_[slot].fill(value);
+  if (code.native_) native_ = code.native_->function(kernels);
+}
+
+Block::~Block() { report_runs(); }
+
+void Block::report_runs() {
+  if (runs_ == 0 || !code_->native_) return;
+  const auto runs = static_cast<double>(std::exchange(runs_, 0));
+  code_->native_->count_runs(*kernels_, runs,
+                             runs * static_cast<double>(ExpectedRepeats::thread_count_));
+}
+
+void Block::interpret() {
+  kernels_->run(code_->body_.data(), code_->body_.size(), slots_.data());
+  // Most Blocks end before this, and the next one is compiled as it is constructed.
+  constexpr std::size_t kRunsPerReport = 1 << 15;
+  if (++runs_ < kRunsPerReport || !code_->native_) return;
+  report_runs();
+  native_ = code_->native_->function(*kernels_);
 }
 
 void Block::set_parameters(std::size_t first, std::vector<Lanes>& parameters) {
   for (Lanes& lanes : parameters) bind(first++, lanes.data());
   prepare();
-}
-
-void Block::iterate(std::size_t count) {
-  run();
-  for (std::size_t i = 0; i < count; ++i) std::swap(slots_[i], slots_[code_->inputs_ + i]);
 }
 
 Program share_divisions(const Program& program) {

@@ -26,6 +26,8 @@ SystemSpace::SystemSpace(const System& system) {
 
   title = system.name();
   explicit_map = this;
+  // In one dimension there is nothing to align. In more, the exponents may be arbitrarily close.
+  if (entries_per_step == 1) alignment_steps = 0;
   for (const Variable& variable : system.variables()) {
     coordinates.push_back({variable.name});
     columns_.push_back(variable.name);
