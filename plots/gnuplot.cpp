@@ -7,7 +7,6 @@
 #include <gnuplot-iostream.h>
 #include <unistd.h>
 
-
 #include <stepdyn/plots.hpp>
 
 #include "figure_builder.hpp"

@@ -33,6 +33,21 @@ Expr distance_to_wrap(const MapCode& code, std::size_t angle, const Exprs& in) {
                 shortest_way(in[angle] - low, period) / period);
 }
 
+/// All the slots of a short program of the state and the parameters, with `state` as every
+/// variable. This runs for each cell of a sweep, where constructing an Evaluator would take most of
+/// the time.
+std::vector<double> slot_values(const Program& program, double state,
+                                std::span<const double> point) {
+  std::vector<double> values(program.slots(), state);
+  std::size_t slot = program.inputs();
+  std::ranges::copy(point, values.data() + slot - point.size());
+  for (const auto& [op, from, value] : program.code()) {
+    values[slot++] =
+        op == Op::constant ? value : apply(op, values[from[0]], values[from[1]], values[from[2]]);
+  }
+  return values;
+}
+
 }  // namespace
 
 MapCode::MapCode(Program one_step)
@@ -64,22 +79,20 @@ MapCode::MapCode(Program one_step)
 Circles MapCode::circles_at(std::span<const double> point) const {
   Circles result;
   if (!has_angles()) return result;
-  std::vector<double> in(dimension);
-  in.insert(in.end(), point.begin(), point.end());
-  const std::vector<double> ranges = evaluate(circles, in);
-  for (std::size_t v = 0; v < dimension; ++v)
-    std::tie(result.low[v], result.period[v]) = std::tie(ranges[2 * v], ranges[2 * v + 1]);
+  const std::vector<double> values = slot_values(circles, 0, point);
+  for (std::size_t v = 0; v < dimension; ++v) {
+    result.low[v] = values[circles.outputs()[2 * v]];
+    result.period[v] = values[circles.outputs()[2 * v + 1]];
+  }
   return result;
 }
 
 bool MapCode::is_circle_map(std::span<const double> point) const {
   if (dimension != 1 || !is_angle[0]) return false;
   const Circles circle = circles_at(point);
-  std::vector<double> in{circle.low[0]};
-  in.insert(in.end(), point.begin(), point.end());
-  const double first = evaluate(lifted, in)[0];
-  in[0] += circle.period[0];
-  const double turns = (evaluate(lifted, in)[0] - first) / circle.period[0];
+  const auto image = [&](double x) { return slot_values(lifted, x, point)[lifted.outputs()[0]]; };
+  const double turns =
+      (image(circle.low[0] + circle.period[0]) - image(circle.low[0])) / circle.period[0];
   // Anything but exactly one turn is a discontinuity at the wrap-around. If that jump is less than
   // a turn, the map still has a lift of degree 1.
   return std::abs(turns - 1) < 1 - kContinuityTolerance;

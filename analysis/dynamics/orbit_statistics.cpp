@@ -77,6 +77,17 @@ double max_gap(const OrbitStatistics& stats, std::size_t period, double enough =
   return worst;
 }
 
+/// Whether one value already shows that the gap for this period is well above `gap`. That rules out
+/// most periods, and needs no division.
+bool is_clearly_above(const OrbitStatistics& stats, std::size_t period, double gap) {
+  const double newest = stats.tail.back(0);
+  const double distance = std::abs(stats.tail.back(period) - newest);
+  const double reach = 2 * gap * (stats.tail.holds_values ? newest : stats.scales[0]);
+  const double other_way =
+      stats.circles.is_angle(0) ? stats.circles.period[0] - distance : kInfinity;
+  return std::min(distance, other_way) > reach;
+}
+
 std::size_t max_period(const Tail& tail, std::size_t limit) {
   const std::size_t spare = tail.length - std::min(tail.length, kMaxDimension);
   return std::min({limit, tail.length / 2, spare});
@@ -85,12 +96,9 @@ std::size_t max_period(const Tail& tail, std::size_t limit) {
 /// The minimal period of the cycle that the orbit is on or converging to, or 0 if there is none,
 /// and the estimated distance from that cycle.
 std::pair<std::size_t, double> find_period(const OrbitStatistics& stats) {
-  const double newest = stats.tail.back(0);
-  const double reach = kMaxDistance * (stats.tail.holds_values ? newest : stats.scales[0]);
   for (std::size_t period = 1, limit = max_period(stats.tail, stats.period_limit); period <= limit;
        ++period) {
-    // Most periods are ruled out by one value.
-    if (std::abs(stats.circles.difference(0, stats.tail.back(period), newest)) > reach) continue;
+    if (is_clearly_above(stats, period, kMaxDistance)) continue;
     const double gap = max_gap(stats, period, kMaxDistance);
     if (gap > kMaxDistance) continue;
     // With contraction by a factor c per period, the distance to the cycle is gap/(1 − c).
@@ -126,6 +134,7 @@ bool is_nearly_periodic(const OrbitStatistics& stats, double range) {
     const auto p = static_cast<double>(period);
     const double rarity = std::min(1.0, kShortPeriod * kShortPeriod / (p * p));
     const double threshold = 0.5 * range * rarity * p / static_cast<double>(stats.duration.steps);
+    if (is_clearly_above(stats, period, threshold)) continue;
     if (max_gap(stats, period, threshold) <= threshold) return true;
   }
   return false;

@@ -39,8 +39,7 @@ class PrivateFolder {
   std::filesystem::path path_;
 };
 
-Build build_with(std::string compiler, const std::string& source,
-                         const std::string& target_flag) {
+Build build_with(std::string compiler, const std::string& source, const std::string& target_flag) {
   if (compiler.find('/') != std::string::npos) compiler = std::filesystem::absolute(compiler);
   // A signal that ends the process waits until the folder is removed.
   const DeferredSignals signals;

@@ -17,7 +17,8 @@ struct Build {
 };
 
 /// Runs the compiler that STEPDYN_COMPILER names, by default cc, in a private temporary folder
-/// that is gone on return. The value "off" runs none. `target_flag` selects the instruction set, and may be empty.
+/// that is gone on return. The value "off" runs none. `target_flag` selects the instruction set,
+/// and may be empty.
 Build build_library(const std::string& source, const std::string& target_flag);
 
 }  // namespace stepdyn::detail::inline simd

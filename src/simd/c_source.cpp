@@ -100,11 +100,13 @@ class CFunctionWriter {
       : body_(body), code_(body.operations), isa_(isa), last_reader_(code_.size()) {
     std::map<std::uint32_t, std::size_t> writer;
     for (std::size_t k = 0; k < code_.size(); ++k) {
-      const std::array from{code_[k].a, code_[k].b, code_[k].c};
-      for (const std::uint32_t slot : std::span(from).first(arity(code_[k].op))) {
+      const auto& [op, to, a, b, c] = code_[k];
+      const std::array from{a, b, c};
+      for (const std::uint32_t slot : std::span(from).first(op == Op::sincos ? 1 : arity(op))) {
         if (writer.contains(slot)) last_reader_[writer[slot]] = k;
       }
-      writer[code_[k].to] = k;
+      writer[to] = k;
+      if (op == Op::sincos) writer[b] = k;
     }
   }
 
@@ -153,9 +155,9 @@ class CFunctionWriter {
     if (op == Op::select && !a.mask.empty())
       return {define("V", fmt::format("CHOOSE({}, {}, {})", a.mask, b.number, c.number)), ""};
     const bool is_conjunction = op == Op::multiply && !a.mask.empty() && !b.mask.empty();
-    const std::string expression =
-        is_conjunction ? a.mask + " & " + b.mask
-                       : fmt::format(fmt::runtime(c_pattern(op, isa_)), a.number, b.number, c.number);
+    const std::string expression = is_conjunction ? a.mask + " & " + b.mask
+                                                  : fmt::format(fmt::runtime(c_pattern(op, isa_)),
+                                                                a.number, b.number, c.number);
     if (!is_conjunction && !is_comparison(op)) return {define("V", expression), ""};
     const std::string mask = define("M", expression);
     return {define("V", fmt::format("CHOOSE({}, ONE, ZERO)", mask)), mask};

@@ -29,7 +29,8 @@ class NativeCode : public std::enable_shared_from_this<NativeCode> {
   enum class Stage : std::uint8_t { interpreted, listed, due, finished };
 
   /// Returns false if the compiler failed. The caller holds the compiler's mutex.
-  static bool compile(const std::vector<std::shared_ptr<NativeCode>>& codes, const Kernels& kernels);
+  static bool compile(const std::vector<std::shared_ptr<NativeCode>>& codes,
+                      const Kernels& kernels);
 
   BlockBody body_;
   std::atomic<Stage> stage_{Stage::interpreted};
