@@ -54,11 +54,13 @@ std::optional<std::string> repelling_subspace(const Map& map) {
         map.space().explicit_map->perturbed(nearby[v], kPerturbation * static_cast<double>(v + 1));
     size = std::max(size, max_magnitude(original, [&](const auto& state) { return state[v]; }));
   }
-  const States perturbed = trial_orbit(map.with_start(nearby)).states;
+  // Most orbits lie in no such subspace, and need no second run.
+  States perturbed;
   const Circles circles = map.space().circles_at(checked_point(map));
   const auto repels = [&](const auto& offset) {
-    return max_magnitude(original, offset) == 0 &&
-           max_magnitude(perturbed, offset) > kEscapeDistance * size;
+    if (max_magnitude(original, offset) != 0) return false;
+    if (perturbed.empty()) perturbed = trial_orbit(map.with_start(nearby)).states;
+    return max_magnitude(perturbed, offset) > kEscapeDistance * size;
   };
   for (std::size_t v = 0; v < n; ++v) {
     const std::string& name = map.variables()[v].name;

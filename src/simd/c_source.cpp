@@ -191,7 +191,7 @@ class CFunctionWriter {
 
   /// This many registers take each operation in turn, so that the processor has independent work
   /// while it waits for a result.
-  const int kInterleaved = getenv("JIT_K") ? atoi(getenv("JIT_K")) : 2;
+  static constexpr int kInterleaved = 2;
 
   const BlockBody& body_;
   const std::vector<Operation>& code_;

@@ -40,7 +40,7 @@ class RunTimeCompiler : public Cli {
 TEST_F(RunTimeCompiler, ChangesNoByteOfAMap) {
   for (const std::string arguments :
        {kHenon, "--system circle.ode --param w=0:1:16 --param k=0:2:32 --steps 300000",
-        "--rule 'p*sqrt(bb1*bb2)' --lambda 5:1e4:32:log --param p=1.05:1.95:32 --steps 150000",
+        "--formula 'p*sqrt(bb1*bb2)' --lambda 5:1e4:32:log --param p=1.05:1.95:32 --steps 150000",
         "--rule ml --n 10 --lambda 100:1e4:32:log --p 1.05:1.95:32 --steps 100000"}) {
     fs::remove(folder_ / "seen");
     EXPECT_TRUE(cells("./compiler", arguments + " --threads 2") == cells("off", arguments))

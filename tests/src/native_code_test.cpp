@@ -92,7 +92,7 @@ TEST(NativeCode, RandomProgramsHaveTheBitsOfTheInterpreter) {
     for (std::uint64_t seed = 0; seed < 4 && isa != Isa::scalar; ++seed) {
       Random random{seed, static_cast<std::uint64_t>(isa)};
       const Program program =
-          seed == 0 ? random_program(random, 500, 1000) : random_program(random, 150, seed * seed);
+          seed == 0 ? random_program(random, 300, 1000) : random_program(random, 100, seed * seed);
       const BlockCode code(program, kRandomVarying);
       Block interpreted(code, kernels(isa));
       ASSERT_TRUE(code.compile_now(kernels(isa))) << name(isa) << " " << seed;

@@ -10,79 +10,86 @@
 namespace stepdyn::detail::inline spaces {
 namespace {
 
-/// The positions of a step's inputs. The outputs are the same, up to `centres`.
+/// The positions of a step's inputs. Its outputs are the next values of the first of them.
 struct SystemSlots {
-  explicit SystemSlots(std::size_t n)
-      : tangent(n),
-        growth(2 * n),
+  explicit SystemSlots(const SystemSpace& space)
+      : tangent(space.code.dimension),
+        highest(tangent + (tangent > 1 ? tangent : 0)),
+        lowest(highest + tangent),
+        growth(lowest + tangent),
         turns(growth + 1),
-        lowest(turns + 1),
-        highest(lowest + n),
-        centres(highest + n),
-        parameters(centres + n) {}
+        centres(turns + (space.is_one_angle() ? 1 : 0)),
+        parameters(centres + tangent) {}
 
-  /// After the state: a unit tangent vector, the product of its growth factors, the sum of the
-  /// turns of a map of one angle, and the extremes of each variable.
-  std::size_t tangent, growth, turns, lowest, highest;
+  /// After the state: the tangent vector, which one dimension does not need, the extremes of each
+  /// variable, the product of the tangent's growth factors, and the turns of a map of one angle.
+  std::size_t tangent, highest, lowest, growth, turns;
   /// An angle's extremes are taken within half a period of its centre.
   std::size_t centres, parameters;
 };
 
+/// The vector divided by its length, then that length. A vector that is no longer than `least`, or
+/// is not finite, is reinitialised.
+Exprs normalised_tangent(const Exprs& tangent, double least) {
+  const Expr length = sum_of_magnitudes(tangent);
+  const Expr usable = (length > least) * (length < kInfinity);
+  Exprs result;
+  for (std::size_t i = 0; i < tangent.size(); ++i)
+    result.push_back(select(usable, tangent[i] * (1 / length), initial_tangent(i)));
+  result.push_back(length);
+  return result;
+}
+
 /// One program takes a whole step, and updates all that is measured along the orbit.
 class SystemBatchOrbitCode final : public BatchOrbitCode {
  public:
-  explicit SystemBatchOrbitCode(const SystemSpace& source)
-      : space(source),
-        slots(space.code.dimension),
-        advance(compile_step(false)),
-        measure(compile_step(true)),
-        log_growth(trace(1, [](const Exprs& in) { return Exprs{log(in[0])}; }), 1) {}
+  explicit SystemBatchOrbitCode(const SystemSpace& source) : space(source), slots(source) {
+    const MapCode& code = space.code;
+    const std::size_t n = code.dimension;
+    const Exprs in = symbols(slots.parameters + code.parameters);
+    const Exprs arguments =
+        concatenate(std::span(in).first(n), std::span(in).subspan(slots.parameters));
+    const Exprs next = code.step(arguments);
+    const Exprs tangent = code.step.derivative(
+        arguments, n > 1 ? concatenate(std::span(in).subspan(slots.tangent, n), {}) : Exprs{1});
+
+    // The transient only has to turn the tangent vector, and to notice an escape.
+    Exprs out = n > 1 ? concatenate(next, tangent) : next;
+    for (std::size_t i = 0; i < n; ++i) {
+      const Expr& highest = in[slots.highest + i];
+      out.push_back(code.is_angle[i] ? highest : max(abs(next[i]), highest));
+    }
+    advance = {{in.size(), out}, slots.parameters};
+
+    const Exprs unit = normalised_tangent(tangent, kMinStretch);
+    const Exprs circles = code.circles(arguments);
+    out.resize(slots.centres);
+    for (std::size_t i = 0; i < n; ++i) {
+      if (n > 1) out[slots.tangent + i] = unit[i];
+      const Expr& centre = in[slots.centres + i];
+      const Expr x =
+          code.is_angle[i] ? centre + shortest_way(next[i] - centre, circles[2 * i + 1]) : next[i];
+      out[slots.highest + i] = max(x, in[slots.highest + i]);
+      out[slots.lowest + i] = min(x, in[slots.lowest + i]);
+    }
+    out[slots.growth] = in[slots.growth] * select(unit[n] <= kMinStretch, 0, unit[n]);
+    if (space.is_one_angle())
+      out[slots.turns] = in[slots.turns] + (code.lifted(arguments)[0] - in[0]) / circles[1];
+    measure = {{in.size(), out}, slots.parameters};
+
+    normalise = {trace(n, [](const Exprs& vector) { return normalised_tangent(vector, 1e-300); }),
+                 n};
+    log_growth = {trace(1, [](const Exprs& growth) { return Exprs{log(growth[0])}; }), 1};
+  }
 
   [[nodiscard]] std::unique_ptr<BatchOrbit> start(const Kernels& kernels, ParameterBatch& points,
                                                   const std::vector<Lanes>& starts) const override;
 
   const SystemSpace& space;
   SystemSlots slots;
-  /// Programs for a step of the transient; for a measured step; and for the logarithm of the growth
-  /// over a chunk.
-  BlockCode advance, measure, log_growth;
-
- private:
-  [[nodiscard]] BlockCode compile_step(bool measuring) const {
-    const MapCode& code = space.code;
-    const std::size_t n = code.dimension;
-    const Exprs in = symbols(slots.parameters + code.parameters);
-    const Exprs arguments =
-        concatenate(std::span(in).first(n), std::span(in).subspan(slots.parameters));
-    const Exprs circles = code.circles(arguments);
-    Exprs out = concatenate(code.step(arguments), std::span(in).subspan(n, slots.centres - n));
-    for (std::size_t i = 0; i < n; ++i) {
-      // The extremes of the transient serve only to find an escape, and an angle cannot escape.
-      if (code.is_angle[i] && !measuring) continue;
-      Expr x = out[i];
-      if (code.is_angle[i])
-        x = in[slots.centres + i] + shortest_way(x - in[slots.centres + i], circles[2 * i + 1]);
-      out[slots.lowest + i] = min(x, in[slots.lowest + i]);
-      out[slots.highest + i] = max(x, in[slots.highest + i]);
-    }
-    if (measuring) propagate_tangent(in, arguments, out);
-    if (measuring && space.is_one_angle())
-      out[slots.turns] = in[slots.turns] + (code.lifted(arguments)[0] - in[0]) / circles[1];
-    return {{in.size(), out}, slots.parameters};
-  }
-
-  void propagate_tangent(const Exprs& in, const Exprs& arguments, Exprs& out) const {
-    const std::size_t n = space.code.dimension;
-    // In one dimension the unit vector is always 1.
-    const Exprs direction = n == 1 ? Exprs{1} : concatenate(std::span(in).subspan(n, n), {});
-    const Exprs tangent = space.code.step.derivative(arguments, direction);
-    const Expr length = sum_of_magnitudes(tangent);
-    // A tangent vector that has vanished, or is not finite, is reinitialised.
-    const Expr usable = (length > kMinStretch) * (length < kInfinity);
-    for (std::size_t i = 0; i < n && n > 1; ++i)
-      out[slots.tangent + i] = select(usable, tangent[i] * (1 / length), initial_tangent(i));
-    out[slots.growth] = in[slots.growth] * select(length <= kMinStretch, 0, length);
-  }
+  /// Programs for a step of the transient, and for the tangent vector after a chunk of those; for a
+  /// measured step, and for the logarithm of the growth over a chunk of those.
+  BlockCode advance, normalise, measure, log_growth;
 };
 
 class SystemBatchOrbit final : public BatchOrbit {
@@ -96,48 +103,59 @@ class SystemBatchOrbit final : public BatchOrbit {
         points_(points),
         centres_(starts),
         advance_(code.advance, kernels),
+        normalise_(code.normalise, kernels),
         measure_(code.measure, kernels),
         log_growth_(code.log_growth, kernels) {
     double length = 0;
     for (std::size_t i = 0; i < n_; ++i) length += initial_tangent(i);
+    lowest = highest = starts;
+    const auto update_in_place = [](Block& block, std::size_t slot, Lanes& lanes) {
+      block.bind(slot, lanes.data());
+      block.bind_output(slot, lanes.data());
+    };
     for (std::size_t i = 0; i < n_; ++i) {
       std::copy_n(starts[i].data(), kLanes, measure_.input(i));
-      std::fill_n(measure_.input(slots_.tangent + i), kLanes, initial_tangent(i) / length);
+      if (n_ > 1)
+        std::fill_n(measure_.input(slots_.tangent + i), kLanes, initial_tangent(i) / length);
+      update_in_place(advance_, slots_.highest + i, highest[i]);
+      update_in_place(measure_, slots_.highest + i, highest[i]);
+      update_in_place(measure_, slots_.lowest + i, lowest[i]);
+      measure_.bind(slots_.centres + i, centres_[i].data());
     }
-    lowest = highest = starts;
-    for (Block* const block : {&advance_, &measure_}) {
-      const auto update_in_place = [&](std::size_t slot, Lanes& lanes) {
-        block->bind(slot, lanes.data());
-        block->bind_output(slot, lanes.data());
-      };
-      update_in_place(slots_.growth, growth_);
-      update_in_place(slots_.turns, turns_);
-      for (std::size_t i = 0; i < n_; ++i) {
-        update_in_place(slots_.lowest + i, lowest[i]);
-        update_in_place(slots_.highest + i, highest[i]);
-        block->bind(slots_.centres + i, centres_[i].data());
-      }
-      block->set_parameters(slots_.parameters, points.values);
+    update_in_place(measure_, slots_.growth, growth_);
+    if (space_.is_one_angle()) {
+      update_in_place(measure_, slots_.turns, turns_);
+      log_shrinkage = turns_.data();
     }
+    advance_.set_parameters(slots_.parameters, points.values);
+    measure_.set_parameters(slots_.parameters, points.values);
+    normalise_.prepare();
     log_growth_.bind(0, growth_.data());
     log_stretch = log_growth_.output(0);
-    if (space_.is_one_angle()) log_shrinkage = turns_.data();
   }
 
   void begin_measuring() override {
     for (std::size_t i = 0; i < n_; ++i) std::copy_n(state(i), kLanes, centres_[i].data());
   }
 
+  /// Keeps the largest magnitudes in `highest`, and leaves `lowest` as it is.
   void advance(std::size_t steps, Lanes* trail) override {
-    for (std::size_t i = 0; i < n_; ++i) std::copy_n(measure_.input(i), kLanes, advance_.input(i));
-    iterate(advance_, n_, steps, trail);
+    for (std::size_t i = 0; i < slots_.highest; ++i)
+      std::copy_n(measure_.input(i), kLanes, advance_.input(i));
+    iterate(advance_, steps, trail);
     for (std::size_t i = 0; i < n_; ++i) std::copy_n(advance_.input(i), kLanes, measure_.input(i));
+    if (n_ == 1) return;
+    for (std::size_t i = 0; i < n_; ++i) {
+      normalise_.bind(i, advance_.input(slots_.tangent + i));
+      normalise_.bind_output(i, measure_.input(slots_.tangent + i));
+    }
+    normalise_.run();
   }
 
   void measure(std::size_t steps, Lanes* trail) override {
     growth_.fill(1);
     turns_.fill(0);
-    iterate(measure_, 2 * n_, steps, trail);
+    iterate(measure_, steps, trail);
     log_growth_.run();
   }
 
@@ -165,9 +183,9 @@ class SystemBatchOrbit final : public BatchOrbit {
   }
 
  private:
-  void iterate(Block& block, std::size_t carried, std::size_t steps, Lanes* trail) const {
+  void iterate(Block& block, std::size_t steps, Lanes* trail) const {
     for (std::size_t k = 0; k < steps; ++k) {
-      block.iterate(carried);
+      block.iterate(slots_.highest);
       for (std::size_t i = 0; i < n_ && trail != nullptr; ++i)
         std::copy_n(block.input(i), kLanes, (trail++)->data());
     }
@@ -180,7 +198,7 @@ class SystemBatchOrbit final : public BatchOrbit {
   const SystemSlots& slots_;
   const ParameterBatch& points_;
   std::vector<Lanes> centres_;
-  Block advance_, measure_, log_growth_;
+  Block advance_, normalise_, measure_, log_growth_;
 };
 
 std::unique_ptr<BatchOrbit> SystemBatchOrbitCode::start(const Kernels& kernels,

@@ -26,8 +26,9 @@ SystemSpace::SystemSpace(const System& system) {
 
   title = system.name();
   explicit_map = this;
-  // In one dimension there is nothing to align. In more, the exponents may be arbitrarily close.
-  if (entries_per_step == 1) alignment_steps = 0;
+  // The exponents may be arbitrarily close, so the batch's advance() turns the tangent vector too.
+  // It replaces one that vanishes only at the end of a chunk, and these steps align the new one.
+  alignment_steps = entries_per_step > 1 ? kMaxChunkLength : 0;
   for (const Variable& variable : system.variables()) {
     coordinates.push_back({variable.name});
     columns_.push_back(variable.name);
