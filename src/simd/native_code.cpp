@@ -15,7 +15,7 @@ namespace {
 // Rough times in seconds, which decide when to compile.
 
 /// What the interpreter takes for one operation on one register of lanes.
-constexpr double kInterpreterSeconds = 0.5e-9;
+constexpr double kInterpreterSeconds = 0.7e-9;
 /// What the compiler takes to start, and for each operation.
 constexpr double kCompilerStartSeconds = 0.03;
 constexpr double kCompilerOperationSeconds = 3e-4;
@@ -90,23 +90,28 @@ void NativeCode::count_runs(const Kernels& kernels, double runs, double expected
   }
   const auto operations = static_cast<double>(std::ranges::count_if(
       body_.operations, [&](const Operation& at) { return is_written_in_c(at.op, isa); }));
-  const double cost = kCompilerStartSeconds + operations * kCompilerOperationSeconds;
-  stage_ = operations * seconds_per_operation > kPayback * cost ? Stage::due : Stage::listed;
+  surplus_ = operations * (seconds_per_operation - kPayback * kCompilerOperationSeconds);
+  double total = 0;
+  for (const auto& code : waiting_for(kernels)) total += code->surplus_;
+  stage_ = total > kPayback * kCompilerStartSeconds ? Stage::due : Stage::listed;
+}
+
+std::vector<std::shared_ptr<NativeCode>> NativeCode::waiting_for(const Kernels& kernels) {
+  std::vector<std::shared_ptr<NativeCode>> codes;
+  for (const auto& entry : compiler_queue().listed) {
+    const std::shared_ptr<NativeCode> code = entry.lock();
+    if (code && code->stage_ != Stage::finished && code->kernels_ == &kernels)
+      codes.push_back(code);
+  }
+  return codes;
 }
 
 NativeFunction NativeCode::function(const Kernels& kernels) {
   if (stage_ == Stage::due) {
     CompilerQueue& queue = compiler_queue();
     const std::unique_lock lock(queue.mutex, std::try_to_lock);
-    if (lock && stage_ == Stage::due && !queue.has_failed) {
-      std::vector<std::shared_ptr<NativeCode>> codes;
-      for (const auto& entry : queue.listed) {
-        const std::shared_ptr<NativeCode> code = entry.lock();
-        if (code && code->stage_ != Stage::finished && code->kernels_ == kernels_)
-          codes.push_back(code);
-      }
-      queue.has_failed = !compile(codes, *kernels_);
-    }
+    if (lock && stage_ == Stage::due && !queue.has_failed)
+      queue.has_failed = !compile(waiting_for(*kernels_), *kernels_);
   }
   return stage_ == Stage::finished && kernels_ == &kernels ? function_ : nullptr;
 }

@@ -26,9 +26,13 @@ class NativeCode : public std::enable_shared_from_this<NativeCode> {
   bool compile_now(const Kernels& kernels);
 
  private:
+  /// Code is listed once it is worth adding to a run of the compiler, and due once it starts one.
   enum class Stage : std::uint8_t { interpreted, listed, due, finished };
 
-  /// Returns false if the compiler failed. The caller holds the compiler's mutex.
+  // The caller of these two holds the compiler's mutex.
+
+  static std::vector<std::shared_ptr<NativeCode>> waiting_for(const Kernels& kernels);
+  /// Returns false if the compiler failed.
   static bool compile(const std::vector<std::shared_ptr<NativeCode>>& codes,
                       const Kernels& kernels);
 
@@ -37,6 +41,8 @@ class NativeCode : public std::enable_shared_from_this<NativeCode> {
   std::atomic<double> runs_{0};
   // These change only under the compiler's mutex, and before the stage is `finished`.
   const Kernels* kernels_ = nullptr;
+  /// The seconds of interpreting that count towards the cost of starting the compiler.
+  double surplus_ = 0;
   LoadedLibrary library_;
   NativeFunction function_ = nullptr;
 };
