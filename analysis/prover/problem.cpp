@@ -18,6 +18,7 @@ bool is_scale_equivariant(const Program& program) {
 }
 
 ProofProblem::ProofProblem(const Rule& of) : rule(of), program(of.program()) {
+  require_gradient_steps(rule, "the prover");
   for (const Parameter& own : rule.parameters()) {
     names.push_back(own.name);
     if (own.value) values[own.name] = *own.value;

@@ -10,6 +10,7 @@
 #include "prover/rate_bound.hpp"
 #include "prover/slots.hpp"
 #include "prover/strategies.hpp"
+#include "rules/inputs.hpp"
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
 #include "text/strings.hpp"
@@ -240,6 +241,24 @@ void CheckedQuestion::set_domain(const Question& question) {
   statement += domain.empty() ? "." : ", for " + join(domain, " and ") + ".";
 }
 
+/// A claim that stays undecided, because every lemma is about steps along the gradient.
+Claim uncovered_claim(const Rule& rule, const Question& question) {
+  const ProofLimit limit{
+      "not-covered",
+      fmt::format("The prover's lemmas do not cover {}.", beyond_gradient_steps(rule)),
+      "The commands solve, compare and map can still run the rule."};
+  Finding finding{Verdict::undecided, "none", limit.text + " " + limit.advice};
+  finding.limits = {limit};
+  // A claim reads the same for every rule, so BB1 stands in for its wording.
+  Question plain;
+  plain.claim = question.claim == kSafeguarded ? "converges" : question.claim;
+  return {question.claim, full_title_of(rule),
+          plain.claim == "statement" && !trim(question.statement).empty()
+              ? question.statement
+              : CheckedQuestion(Rule::named("bb1"), plain).statement,
+          [finding](std::uint64_t /*seed*/) { return finding; }};
+}
+
 }  // namespace
 }  // namespace detail::prover
 
@@ -273,6 +292,7 @@ std::string_view name(BoxVerdict verdict) {
 }
 
 std::vector<std::string> claims_for(const Rule& rule) {
+  if (!detail::beyond_gradient_steps(rule).empty()) return {"converges"};
   std::vector<std::string> ids{"converges", "in-spectrum"};
   if (detail::prover::why_no_ratio_map(rule).empty()) ids.insert(ids.end(), {"stable", "attracts"});
   if (detail::prover::safeguards_in(rule, {})) ids.emplace_back(detail::prover::kSafeguarded);
@@ -281,6 +301,7 @@ std::vector<std::string> claims_for(const Rule& rule) {
 
 Claim rule_claim(const Rule& rule, const Question& question, const Execution& execution) {
   using namespace detail::prover;
+  if (!detail::beyond_gradient_steps(rule).empty()) return uncovered_claim(rule, question);
   const auto asked = std::make_shared<const CheckedQuestion>(rule, question);
   return {
       question.claim, detail::full_title_of(rule), asked->statement, [=](std::uint64_t /*seed*/) {

@@ -18,6 +18,7 @@ class StatementLowering final : public FormulaLowering {
       : FormulaLowering(script, parameters, inputs, variable), more_(std::move(more)) {}
 
  private:
+  [[nodiscard]] bool knows_point_values() const override { return false; }
   std::optional<Expr> look_up(const Syntax& name) override {
     const auto found = more_.find(is_alpha(name.text) ? "alpha" : name.text);
     if (found == more_.end() || (is_alpha(name.text) && steps_back() > 0))

@@ -2,6 +2,7 @@
 
 #include "numbers/constants.hpp"
 #include "parallel/jobs.hpp"
+#include "rules/inputs.hpp"
 #include "solver_check/rates_only.hpp"
 #include "spaces/ratio/ratio_space.hpp"
 #include "sweeps/costs.hpp"
@@ -195,6 +196,7 @@ std::string_view name(Agreement agreement) {
 std::vector<CheckedCell> crosscheck(const Map& map, const std::vector<Axis>& axes,
                                     const CrosscheckOptions& options, const Execution& execution) {
   if (!map.rule()) throw InputError("the cross-check needs a step rule, since it runs the solver");
+  detail::require_gradient_steps(*map.rule(), "the cross-check");
   if (!map.space().has_orbits) throw InputError("the cross-check needs a rule that is scale-free");
   if (map.quadratic() && !map.space().equation &&
       !(detail::compares_only_rates(map) && detail::is_weights_in_plane(map)))

@@ -49,8 +49,8 @@ std::string reciprocal_formula(const Rule& rule) {
   for (const std::string_view statement : split(text, ';')) {
     if (!statement.empty()) statements.emplace_back(statement);
   }
-  // Only `next` and `param` statements can follow the result, which may be written as "alpha =
-  // ...".
+  // Only `next`, `along` and `param` statements can follow the result, which may be written as
+  // "alpha = ...".
   const Statement& result = script.statements.back();
   const auto place = std::ranges::count_if(script.statements, [&](const Statement& other) {
     return other.beginning < result.beginning;

@@ -179,6 +179,8 @@ std::optional<Expr> FormulaLowering::look_up(const Syntax& name) {
   const auto found = built_in_names().find(key);
   // F is more likely a parameter that has no value than the objective.
   if (found == built_in_names().end() || name.text == "F") return {};
+  if (!knows_point_values() && is_listed(key, "gs gy f cut"))
+    throw SyntaxError(name.column, "only a rule can read {}", key);
   const Expr value = found->second(now_);
   return is_listed(key, "bb1 bb2 sd mg") ? in_own_units(value) : value;
 }

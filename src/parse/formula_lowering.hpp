@@ -41,6 +41,8 @@ class FormulaLowering : public Lowering {
   std::optional<Expr> look_up(const Syntax& name) override;
   std::optional<Expr> call(const Syntax& function) override;
   [[nodiscard]] std::string undefined_name_message(const std::string& name) const override;
+  /// Whether gs, gy, f and cut may be read.
+  [[nodiscard]] virtual bool knows_point_values() const { return true; }
   /// The number of prev() calls, in effect, around the expression that is being lowered.
   [[nodiscard]] std::size_t steps_back() const { return now_.steps_back(); }
 

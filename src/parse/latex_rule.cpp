@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "expr/program.hpp"
+#include "rules/code.hpp"
 #include "rules/naming.hpp"
 #include "text/escape.hpp"
 #include "text/layout.hpp"
@@ -109,6 +109,8 @@ void LatexRule::write_rule() {
   for (const Statement& each : script_->statements) {
     if (each.kind == Statement::Kind::definition)
       add_equation(name(each.name, {}).text, each.value, {});
+    if (each.kind == Statement::Kind::along)
+      add_equation(with_symbols(each.name == "s" ? "@beta_{@k}" : "@gamma_{@k}"), each.value, {});
     if (each.kind != Statement::Kind::state) continue;
     const LatexSymbol& state = users_.at(each.name);
     if (const Statement* const next = script_->next_of(each.name))
@@ -186,6 +188,11 @@ LatexExpression::Piece LatexRule::built_in(const std::string& text, const Place&
     const std::string s = at("s", 1);
     return {s + "^{\\top}" + at("y", 1), Binding::product};
   }
+  if (key == "gs" || key == "gy") {
+    const std::string g = at("g", 0);
+    return {g + "^{\\top}" + at(key == "gs" ? "s" : "y", 1), Binding::product};
+  }
+  if (key == "f" || key == "cut") return {at(key.c_str(), 0)};
   if (key == "theta") return {at("angle", 0)};
   if (key == "sin_theta" || key == "cos_theta")
     return {"\\" + key.substr(0, 3) + " " + at("angle", 0), Binding::slash};
@@ -260,12 +267,20 @@ std::string LatexRule::definitions_of_quantities() {
     fractions.push_back(fmt::format("{} = \\frac{{{}}}{{{}}}", left, above, below));
   }
   std::vector<std::string> clauses;
-  if (has_written("ss") || has_written("sy") || has_written("yy") || has_written("theta")) {
+  if (rule_.has_momentum() ||
+      std::ranges::any_of(std::array{"ss", "sy", "yy", "gs", "gy", "theta"},
+                          [&](const char* key) { return has_written(key); })) {
     clauses.push_back(with_symbols("$@s_{@k-1} = @x_{@k} - @x_{@k-1}$"));
     clauses.push_back(with_symbols("$@y_{@k-1} = @g_{@k} - @g_{@k-1}$"));
   }
   if (has_written("theta"))
     clauses.push_back(with_symbols("$@angle_{@k}$ is the angle between them"));
+  if (has_written("f"))
+    clauses.push_back(with_symbols("$@f_{@k}$ is the value of the function at $@x_{@k}$"));
+  if (has_written("cut")) {
+    clauses.push_back(with_symbols(
+        "$@cut_{@k}$ is $0$ if the step to $@x_{@k}$ was taken as the rule gave it, and else $1$"));
+  }
   if (!fractions.empty()) {
     std::string display = "\n\\begin{gather*}\n";
     for (std::size_t i = 0; i < fractions.size(); ++i)
@@ -315,17 +330,32 @@ std::string LatexRule::description() {
 positive definite, with extreme eigenvalues $@lambda_{\mathrm{min}} \le @lambda_{\mathrm{max}}$ and
 condition number $@kappa = @lambda_{\mathrm{max}}/@lambda_{\mathrm{min}}$. The gradient method
 )");
-  text += with_symbols(lengths ? "$@x_{@k+1} = @x_{@k} - @length_{@k} @g_{@k}$"
-                               : "$@x_{@k+1} = @x_{@k} - @g_{@k}/@alpha_{@k}$");
-  text += with_symbols(" starts from $@x_{0}$ and ") +
-          with_symbols(lengths ? "$@length_{0} > 0$" : "$@alpha_{0} > 0$");
-  text += with_symbols(", and stops if $@g_{@k} = 0$.\nFor $@k \\ge 1$ it takes ");
+  text += with_symbols(lengths ? "$@x_{@k+1} = @x_{@k} - @length_{@k} @g_{@k}"
+                               : "$@x_{@k+1} = @x_{@k} - @g_{@k}/@alpha_{@k}");
+  const auto moves_along = [&](std::string_view vector) {
+    return script_ ? script_->coefficient_of(vector) != nullptr : rule_.has_momentum();
+  };
+  if (moves_along("s")) text += with_symbols(" + @beta_{@k} @s_{@k-1}");
+  if (moves_along("y")) text += with_symbols(" + @gamma_{@k} @y_{@k-1}");
+  const bool starts_at_rest = rule_.has_momentum() && !rule_.code().reads.past;
+  if (starts_at_rest) {
+    text += with_symbols("$ starts from $@x_{0} = @x_{-1}$");
+  } else {
+    text += with_symbols("$ starts from $@x_{0}$ and ") +
+            with_symbols(lengths ? "$@length_{0} > 0$" : "$@alpha_{0} > 0$");
+    if (moves_along("s") || moves_along("y")) text += ", without momentum";
+  }
+  text += with_symbols(", and stops if $@g_{@k} = 0$.\nFor $@k \\ge ") +
+          (starts_at_rest ? "0" : "1") + "$ it takes ";
   const std::string named = is_named ? "the rule ``{}" + latex_paragraph(title) + "{}''" : "";
   if (script_) {
     text += (is_named ? named + "," : lengths ? "the step length" : "the inverse step length");
     text += "\n" + display_;
   } else {
-    text += with_symbols("$@alpha_{@k}$ from ") + named + ", which is defined by a program";
+    text +=
+        with_symbols(rule_.has_momentum() ? "$@alpha_{@k}$, $@beta_{@k}$ and $@gamma_{@k}$ from "
+                                          : "$@alpha_{@k}$ from ") +
+        named + ", which is defined by a program";
     text += rule_.is_adaptive() ? ", with $" + name("p", {}).text + " = 1 + " +
                                       built_in("sin_theta", {}).text + "$.\n"
                                 : ".\n";

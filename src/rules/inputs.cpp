@@ -33,6 +33,14 @@ UsedInputs::UsedInputs(const Program& program, const RuleLayout& layout) {
     gradient_gg = gradient_gg || (kind == InputKind::gg && age == 0);
     gram = gram || (kind == InputKind::moment && index == kMomentCount - 1);
   }
+  const auto is_test = [&](std::size_t sy, std::size_t zero) {
+    return sy == layout.moment(1, 1) && zero >= program.inputs() &&
+           program.instruction(zero).op == Op::constant && program.instruction(zero).value == 0;
+  };
+  for (const auto& [op, from, value] : program.code()) {
+    if (is_comparison(op) && (is_test(from[0], from[1]) || is_test(from[1], from[0])))
+      tests_curvature = true;
+  }
   past = memory > 0 || counter || layout.size(InputKind::variable) > 0;
 }
 
@@ -70,6 +78,7 @@ std::string why_it_needs_memory(const Rule& rule) {
 }
 
 Expr alpha_of(const Rule& rule, const History<Expr>& history, const Exprs& parameters) {
+  require_gradient_steps(rule, "the ε map");
   Exprs inputs(kPastLayout.inputs());
   for (std::size_t age = 0; age <= History<Expr>::kSteps; ++age)
     std::ranges::copy(flatten(moments_at(history, age)), &inputs[kPastLayout.moments(age)]);

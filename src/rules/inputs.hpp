@@ -45,6 +45,8 @@ struct UsedInputs {
   std::array<bool, kPointValueCount> point_value{};
   /// sᵀy or Moments::gram of any step.
   bool curvature = false;
+  /// Whether it compares the last step's sᵀy with 0.
+  bool tests_curvature = false;
   /// Anything of an earlier step, the counter k, or a variable. A rule that reads none of these
   /// can take a run's first step.
   bool past = false;

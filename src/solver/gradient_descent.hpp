@@ -41,6 +41,8 @@ class GradientDescent {
     if constexpr (kOnObjective) {
       starts_itself = starts_itself || !objective.is_quadratic();
       is_lbfgs_ = rule.kind() == Rule::Kind::lbfgs;
+      const bool restarts_itself = rule.has_momentum() && rule_.reads.tests_curvature;
+      needs_curvature_ = (rule_.reads.curvature && !restarts_itself) || lmsd_ || is_lbfgs_;
     }
     rule_takes_first_step_ = starts_itself && rule.kind() == Rule::Kind::recorded &&
                              !rule_.reads.past && !run.options.first_step;
@@ -306,9 +308,10 @@ class GradientDescent {
   }
 
   /// A rule that reads sᵀy never sees a step with sᵀy ≤ 0: its history, its variables and its
-  /// counter k all skip that step.
+  /// counter k all skip that step. The exception is a rule with momentum that compares sᵀy with 0,
+  /// so that it can restart its own recurrence.
   void after_line_search(const ScaledMoments<T>& step) requires kOnObjective {
-    skips_last_step_ = !(step.moments.sy > 0) && (rule_.reads.curvature || lmsd_ || is_lbfgs_);
+    skips_last_step_ = !(step.moments.sy > 0) && needs_curvature_;
     if (skips_last_step_) {
       ++skipped_steps_;
       note_angle(step);
@@ -416,7 +419,8 @@ class GradientDescent {
   /// The rule's last answer, if the state has momentum.
   Move<T> move_{};
   // Only on an objective.
-  bool is_lbfgs_ = false, skips_last_step_ = false, is_safeguarded_ = false;
+  bool is_lbfgs_ = false, needs_curvature_ = false, skips_last_step_ = false,
+       is_safeguarded_ = false;
   std::int64_t steps_ = 0, skipped_steps_ = 0, safeguarded_steps_ = 0;
   T last_bb2_{};
   bool has_next_alpha_ = false;

@@ -3,6 +3,7 @@
 #include "numbers/big_float.hpp"
 #include "solver/conjugate_residuals.hpp"
 #include "solver/gradient_descent.hpp"
+#include "solver/momentum_quadratic.hpp"
 #include "solver/operator_data.hpp"
 
 namespace stepdyn::detail::inline solver {
@@ -60,7 +61,7 @@ class PreciseMatrix {
   std::vector<PreciseVector> normals_;
 };
 
-/// A Problem in high precision. It is also the System of ConjugateResiduals.
+/// A Problem in high precision. It is also the System of ConjugateResiduals and MomentumQuadratic.
 class PreciseProblem {
  public:
   using Number = BigFloat;
@@ -75,6 +76,10 @@ class PreciseProblem {
   [[nodiscard]] PreciseVector product(const PreciseVector& v) const { return a_ * v; }
   [[nodiscard]] PreciseVector residual(const PreciseVector& x) const {
     return difference(a_ * x, b_);
+  }
+  void multiply(const PreciseVector& v, PreciseVector& result) const { result = product(v); }
+  void residual(const PreciseVector& x, PreciseVector& /*work*/, PreciseVector& result) const {
+    result = residual(x);
   }
   [[nodiscard]] std::string to_string(const BigFloat& value) const {
     return to_text(value, digits_);
@@ -227,6 +232,10 @@ RunResult run_precise_solver(const Problem& problem, const Rule& rule, const Run
   const PreciseProblem system(problem, run.options.digits);
   if (rule.kind() == Rule::Kind::conjugate_residuals) {
     ConjugateResiduals objective(system);
+    return GradientDescent(objective, rule, run).minimise();
+  }
+  if (needs_last_step(rule)) {
+    MomentumQuadratic objective(system, rule, run.options.iteration, needs_gram(rule, run));
     return GradientDescent(objective, rule, run).minimise();
   }
   PreciseQuadratic objective(system, run.options.iteration, needs_gram(rule, run));

@@ -4,9 +4,11 @@
 
 #include <numbers>
 
+#include "rules/tuning.hpp"
 #include "solver/conjugate_residuals.hpp"
 #include "solver/direct_quadratic.hpp"
 #include "solver/gradient_descent.hpp"
+#include "solver/momentum_quadratic.hpp"
 #include "solver/problem_lambda.hpp"
 #include "solver/recurrence_quadratic.hpp"
 
@@ -21,7 +23,7 @@ RunResult run_in_doubles(const Problem& problem, const Rule& rule, const RunSett
   return GradientDescent(objective, rule, run).minimise();
 }
 
-/// A Problem in doubles, as the System of ConjugateResiduals.
+/// A Problem in doubles, as the System of ConjugateResiduals and MomentumQuadratic.
 struct DoubleProblem {
   using Number = double;
   using Vector = std::vector<double>;
@@ -32,6 +34,17 @@ struct DoubleProblem {
     Vector result(v.size());
     problem.a.apply(v, result);
     return result;
+  }
+  /// The same two without allocation.
+  void multiply(const Vector& v, Vector& result) const { problem.a.apply(v, result); }
+  void residual(const Vector& x, Vector& work, Vector& result) const {
+    if (problem.rhs.empty()) {
+      std::ranges::transform(x, problem.solution, work.begin(), std::minus());
+      multiply(work, result);
+    } else {
+      multiply(x, work);
+      std::ranges::transform(work, problem.rhs, result.begin(), std::minus());
+    }
   }
   static void save(const Vector& x, Solution& solution) { solution.x = x; }
 
@@ -51,6 +64,14 @@ RunResult run_conjugate_residuals(const Problem& problem, const Rule& rule,
 const char* step_control(const SolveOptions& options) {
   if (line_search_of(options, true) != LineSearch::none) return "a line search";
   return options.max_step ? "a bound on the step" : nullptr;
+}
+
+RunResult run_with_last_step(const Problem& problem, const Rule& rule, const RunSettings& run) {
+  const FlushDenormals flush;
+  const DoubleProblem system{problem};
+  MomentumQuadratic objective(system, rule, run.options.iteration, needs_gram(rule, run));
+  check_scale(objective.gradient_moments().moments);
+  return GradientDescent(objective, rule, run).minimise();
 }
 
 std::optional<double> relative_error(const Problem& problem, std::vector<double> x) {
@@ -171,6 +192,7 @@ RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings
   check(problem);
   check(run);
   check_backtrack(run.options, true);
+  if (needs_tuning(rule)) return run_solver(problem, with_tuning_of(rule, problem), run);
   if (needs_minimum(rule))
     return run_solver(problem, with_minimum_of(rule, Objective::quadratic(problem)), run);
   if (rule.kind() == Rule::Kind::conjugate_residuals) check_own_steps("cr", run.options);
@@ -183,6 +205,7 @@ RunResult run_solver(const Problem& problem, const Rule& rule, const RunSettings
   if (run.options.digits != 0) return run_precise_solver(problem, rule, run);
   if (rule.kind() == Rule::Kind::conjugate_residuals)
     return run_conjugate_residuals(problem, rule, run);
+  if (needs_last_step(rule)) return run_with_last_step(problem, rule, run);
   return run.options.iteration == Iteration::direct
              ? run_in_doubles<DirectQuadratic>(problem, rule, run)
              : run_in_doubles<RecurrenceQuadratic>(problem, rule, run);

@@ -25,7 +25,7 @@ Verdict of_statement(const Rule& rule, const char* statement, const char* assump
 }
 
 TEST(Converges, IsProvedForEveryBuiltInRuleThatMeetsTheLemma) {
-  for (const std::string& name : Rule::names()) {
+  for (const std::string& name : gradient_rule_names()) {
     // LMSD's long steps have no Rayleigh quotient below.
     const bool applies = name != "lmsd";
     EXPECT_EQ(decide(Rule::named(name).with_defaults(), {.budget = 200}).verdict,

@@ -78,7 +78,8 @@ TEST(Weights, EveryPathFollowsTheSolverForEveryRule) {
   const std::vector<double> eigenvalues{40, 0.5, 8, 2, 25, 2, 16, 1, 4, 32};
   const std::vector<double> gradient{1, -2, 3, 0.5, 0, 1, 2, -1, 0.25, 4};
   std::vector<Rule> rules{Rule::formula("(bb2 + prev(prev(bb1)) + sd)/3 * (1 + sin_theta/4)")};
-  for (const std::string& name : Rule::names()) rules.push_back(Rule::named(name).with_defaults());
+  for (const std::string& name : gradient_rule_names())
+    rules.push_back(Rule::named(name).with_defaults());
   for (const Rule& rule : rules) {
     const auto truth = exact_trace(rule, eigenvalues, gradient, 24);
     const Map map = listed(rule, eigenvalues, gradient);

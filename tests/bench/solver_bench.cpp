@@ -105,9 +105,9 @@ bool compare_rivals() {
   bool is_rival = false;
   for (const RuleEntry& entry : rule_catalogue()) {
     is_rival = is_rival || entry.name == "abbmin1";
-    if (!is_rival) continue;
+    if (!is_rival || entry.name == "lbfgs") continue;
     const std::string name = "rivals: step of " + entry.name;
-    const Rule rule = Rule::named(entry.name);
+    const Rule rule = test::with_fixed_coefficients(Rule::named(entry.name));
     compare((name + " / bb1, n = 1000").c_str(), at_1000(rule), bb1, 25);
     if (!entry.formula.empty())
       compare((name + ", typed / bb1, n = 1000").c_str(), at_1000(test::typed_twin(entry)), bb1,

@@ -157,7 +157,7 @@ TEST_F(Diverging, SolveWarnsAlsoWhenItReachesTheStepLimitFirst) {
 
 TEST_F(Diverging, TheSwingsOfAConvergentRuleRaiseNoWarning) {
   // So short a run gives many of these cells a measured rate above 1.
-  for (const std::string& rule : Rule::names()) {
+  for (const std::string& rule : gradient_rule_names()) {
     const Json json = data(fmt::format(
         "map --rule {} --n 12 --lambda 1e3:1e14:6:log --steps 500 --transient 100", rule));
     EXPECT_FALSE(json.contains("divergence")) << rule;

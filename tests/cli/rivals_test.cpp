@@ -5,15 +5,18 @@ namespace {
 
 TEST_F(Cli, EveryListedRuleCanBeCopiedAsItIsPrinted) {
   const Json listed = Json::parse(run("rules --json").out)["rules"];
-  ASSERT_EQ(listed.size(), Rule::names().size() + 1);
+  ASSERT_EQ(listed.size(), Rule::names().size() + 2);
   const std::string problem = " --n 30 --kappa 100 --no-plot";
   for (const Json& entry : listed) {
     const std::string name = entry["name"];
     const std::string text = run("rules --rule " + name).out;
     const std::string flags(detail::trim(text.substr(text.find("\n    --"))));
     const Json copied = summary(fmt::format("solve {}{}", flags, problem));
+    // These two would otherwise tune themselves to the problem.
+    const char* const values =
+        name == "heavy-ball" || name == "nesterov" ? ":eta=0.01:beta=0.9" : "";
     EXPECT_EQ(copied["iterations"],
-              summary(fmt::format("solve --rule {}{}", name, problem))["iterations"])
+              summary(fmt::format("solve --rule {}{}{}", name, values, problem))["iterations"])
         << name;
     EXPECT_THAT(entry["source"].get<std::string>(), testing::ContainsRegex("\\([12]...\\)"));
   }

@@ -104,7 +104,9 @@ TEST(DescentState, TheCountedGradientsAreTheCallsOfTheOperatorAfterTheStart) {
   }));
   for (const RuleEntry& entry : rule_catalogue()) {
     for (const Iteration iteration : {Iteration::recurrence, Iteration::direct}) {
-      const Rule rule = Rule::named(entry.name).with_defaults();
+      // L-BFGS runs as on an objective, with a line search.
+      if (entry.name == "lbfgs") continue;
+      const Rule rule = with_fixed_coefficients(Rule::named(entry.name).with_defaults());
       calls = 0;
       const Solution solution =
           solve(problem, rule, {.tolerance = 0, .max_iterations = 25, .iteration = iteration});

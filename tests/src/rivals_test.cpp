@@ -195,7 +195,8 @@ TEST(Rivals, EachHasATypedTwin) {
       // PBB's twin is written in other terms, and rounds differently.
       const SolveOptions options{.max_iterations = entry.name == "pbb" ? 20 : 400,
                                  .iteration = iteration};
-      const auto built_in = rows_of_run(problem, Rule::named(entry.name).with_defaults(), options);
+      const auto built_in = rows_of_run(
+          problem, with_fixed_coefficients(Rule::named(entry.name).with_defaults()), options);
       const auto typed = rows_of_run(problem, typed_twin(entry), options);
       ASSERT_EQ(typed.size(), built_in.size()) << entry.name;
       for (std::size_t k = 0; k < typed.size(); ++k)
@@ -330,7 +331,9 @@ TEST(Rivals, TheProductsThatAreCountedAreThoseThatAreMade) {
   }));
   for (const RuleEntry& entry : rule_catalogue()) {
     for (const Iteration iteration : {Iteration::recurrence, Iteration::direct}) {
-      const Rule rule = Rule::named(entry.name).with_defaults();
+      // L-BFGS runs as on an objective, with a line search.
+      if (entry.name == "lbfgs") continue;
+      const Rule rule = with_fixed_coefficients(Rule::named(entry.name).with_defaults());
       const auto count = [&](std::int64_t steps) {
         made = 0;
         solve(problem, rule, {.tolerance = 0, .max_iterations = steps, .iteration = iteration});

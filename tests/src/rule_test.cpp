@@ -80,7 +80,8 @@ TEST(Rules, BadNamesAndValuesAreRefused) {
 }
 
 TEST(Rules, ScaleFreedomIsJudgedStepByStep) {
-  for (const std::string& name : Rule::names()) EXPECT_TRUE(Rule::named(name).scale_free()) << name;
+  for (const std::string& name : gradient_rule_names())
+    EXPECT_TRUE(Rule::named(name).scale_free()) << name;
   EXPECT_TRUE(Rule::formula("sqrt(bb1*prev(bb2)) + 1").scale_free());
   EXPECT_FALSE(Rule::formula("(sy + prev(sy))/(ss + prev(ss))").scale_free());
   EXPECT_FALSE(

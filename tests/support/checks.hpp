@@ -10,6 +10,7 @@
 #include <stepdyn/map.hpp>
 
 #include "support/files.hpp"
+#include "support/twins.hpp"
 
 namespace stepdyn::test {
 

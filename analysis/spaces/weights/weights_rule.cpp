@@ -17,6 +17,7 @@ Expr growth_in(const Moments<Expr>& step, const Expr& alpha) {
 
 WeightsRule::WeightsRule(const Rule& rule, const std::vector<Parameter>& parameters)
     : ages(rule.memory() + 1) {
+  require_gradient_steps(rule, "the map of the gradient's weights");
   const UsedInputs& reads = rule.code().reads;
   const bool reads_step_norms = !rule.scale_free();
   const bool needs_norms = reads_step_norms || reads.max_gg_age;

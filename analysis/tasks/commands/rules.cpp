@@ -31,9 +31,10 @@ class RulesCommand final : public Task {
                           wrap_text(entry.summary + ". " + entry.source + ".", 2));
       for (const Parameter& p : rule.parameters()) {
         parameters.push_back({{"name", p.name}, {"value", p.value}, {"domain", p.domain}});
-        text += fmt::format("  {} is {}; by default {}.\n", p.name, p.domain,
-                            p.value ? number_text(p.value) : "1 + sin θ");
-        settings += p.value ? fmt::format(" --param {}={}", p.name, *p.value) : " --p adaptive";
+        text += fmt::format("  {} is {}; by default {}.\n", p.name, p.domain, default_text(p));
+        settings += p.value         ? fmt::format(" --param {}={}", p.name, *p.value)
+                    : p.name == "p" ? " --p adaptive"
+                                    : fmt::format(" --param {}={}", p.name, example_value(p));
       }
       const std::string flags = entry.formula.empty()
                                     ? "--rule " + entry.name + settings
@@ -52,6 +53,17 @@ class RulesCommand final : public Task {
   }
 
  private:
+  static std::string default_text(const Parameter& p) {
+    if (p.value) return number_text(p.value);
+    if (p.name == "p") return "1 + sin θ";
+    return p.name == "fmin" ? "the known minimum" : "tuned to the eigenvalues, if they are known";
+  }
+
+  /// For the flags, where a parameter's default comes from the problem.
+  static double example_value(const Parameter& p) {
+    return p.name == "eta" ? 0.01 : p.name == "beta" ? 0.9 : 0;
+  }
+
   /// Breaks long lines at semicolons. A shell and the formula parser both accept that in quotes.
   static std::string broken_at_statements(const std::string& flags) {
     constexpr std::size_t kWidth = 92;
