@@ -4,6 +4,7 @@
 
 #include "solver/runs.hpp"
 #include "support/checks.hpp"
+#include "support/objectives.hpp"
 
 namespace stepdyn::test {
 namespace {
@@ -155,6 +156,31 @@ TEST(Momentum, LateHasTheCoefficientsOfConjugateGradients) {
     }
     EXPECT_LT(rows.at(11).gradient_norm(), options.digits == 0 ? 1e-11 : 1e-34);
   }
+}
+
+TEST(Momentum, LateStartsAfreshAfterAStepOfNegativeCurvature) {
+  // A rule that was made to skip that step would take BB2 after it, and not BB1.
+  const Objective cosine = cosine_by_hand(10).with_start({2, 1, 3, 1, 2, 3, 1, 2, 1, 3});
+  const auto rows = trace_of(cosine, Rule::named("late"), {.line_search = LineSearch::armijo});
+  const auto moments = [&](std::size_t k) {
+    Column s = rows[k].x;
+    Column y = solve(cosine.with_start(s), Rule::named("bb1"), {.max_iterations = 0}).gradient;
+    const Column before =
+        solve(cosine.with_start(rows[k - 1].x), Rule::named("bb1"), {.max_iterations = 0}).gradient;
+    for (std::size_t i = 0; i < s.size(); ++i) {
+      s[i] -= rows[k - 1].x[i];
+      y[i] -= before[i];
+    }
+    return Moments<double>{inner(s, s), inner(s, y), inner(y, y), 0};
+  };
+  int restarts = 0;
+  for (std::size_t k = 2; k + 1 < rows.size(); ++k) {
+    if (!(moments(k - 1).sy > 0 && moments(k).sy <= 0 && moments(k + 1).sy > 0)) continue;
+    ++restarts;
+    EXPECT_NEAR(rows[k].alpha / std::sqrt(moments(k).yy / moments(k).ss), 1, 1e-9);
+    EXPECT_NEAR(rows[k + 1].alpha / bb1(moments(k + 1)), 1, 1e-9);
+  }
+  EXPECT_GT(restarts, 0);
 }
 
 TEST(Momentum, PolyakReadsTheValueOfEitherFormOfAProblem) {
