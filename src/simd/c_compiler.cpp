@@ -48,9 +48,9 @@ Build build_with(std::string compiler, const std::string& source, const std::str
   file.append(source);
   file.close();
 
-  // The source is already in its best order, so -O1 has only registers to allocate.
+  // The source needs only its registers allocated. Higher levels compile slower, and gain nothing.
   ChildCommand command{
-      .words = {compiler, "-O1", "-fno-fast-math", "-ffp-contract=off", "-fno-stack-protector",
+      .words = {compiler, "-Og", "-fno-fast-math", "-ffp-contract=off", "-fno-stack-protector",
                 "-fPIC", "-shared", "-nostdlib", "-pipe", "-o", "block.so", "block.c"},
       .folder = folder.path(),
       .log = "log",
