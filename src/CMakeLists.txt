@@ -1,6 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
      expr/*.cpp io/*.cpp numbers/*.cpp objectives/*.cpp rules/*.cpp solver/*.cpp text/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/io/costs/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/io/(costs|datasets)/[^/]*$")
 add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/c_compiler.cpp simd/c_source.cpp
             simd/denormals.cpp simd/dispatch.cpp simd/native_code.cpp)
 target_link_libraries(stepdyn_core PRIVATE ${CMAKE_DL_LIBS})
@@ -18,8 +18,8 @@ target_link_libraries(stepdyn_core_detail INTERFACE Boost::headers Eigen3::Eigen
 target_link_libraries(stepdyn_core PRIVATE
   $<BUILD_INTERFACE:stepdyn_core_detail> fmt::fmt ZLIB::ZLIB stepdyn::mpfr stepdyn::sleef)
 
-# Formulas and tables of costs are short, so their readers have no hot loop.
-file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS parse/*.cpp io/costs/*.cpp)
+# Formulas and tables of costs are short, and most of the time of a data set goes to text/.
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS parse/*.cpp io/costs/*.cpp io/datasets/*.cpp)
 add_library(stepdyn_readers OBJECT ${reader_sources})
 stepdyn_unite_folders(stepdyn_readers "parse|io")
 stepdyn_optimise_lightly(stepdyn_readers)

@@ -83,7 +83,7 @@ if(STEPDYN_PYTHON)
 endif()
 
 # With clang and STEPDYN_SANITIZE=fuzzer-no-link,address,undefined these link to libFuzzer.
-foreach(reader formula system matrix table)
+foreach(reader formula system matrix table dataset)
   add_executable(fuzz_${reader} EXCLUDE_FROM_ALL fuzz/${reader}.cpp)
   target_link_libraries(fuzz_${reader} PRIVATE stepdyn stepdyn_detail -fsanitize=fuzzer)
 endforeach()

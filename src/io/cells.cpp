@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "text/strings.hpp"
 
@@ -9,6 +10,11 @@ namespace stepdyn::detail::inline io {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789";
+constexpr std::size_t kMaxCells = 50'000'000;
+
+InputError too_many_cells(const TextFile& file, std::size_t line) {
+  return file.error(line, "the table is past the limit of {} cells", kMaxCells);
+}
 
 std::optional<char> declared_separator(std::string_view text) {
   const std::string first = to_lower(text.substr(0, text.find('\n')).substr(0, 8));
@@ -18,12 +24,11 @@ std::optional<char> declared_separator(std::string_view text) {
 }
 
 /// Takes one cell off the front of `rest`, leaving the separator or line break that ends it.
-std::string take_cell(const TextFile& file, std::string_view& rest, char separator,
-                      std::size_t& line) {
-  const std::string ends = separator == ' ' ? " \t\n" : std::string{separator, '\n'};
-  rest.remove_prefix(
-      std::min(rest.size(), rest.find_first_not_of(separator == '\t' ? " " : " \t")));
-  std::string cell;
+void take_cell(const TextFile& file, std::string_view& rest, char separator, std::size_t& line,
+               std::string& cell) {
+  while (rest.starts_with(' ') || (separator != '\t' && rest.starts_with('\t')))
+    rest.remove_prefix(1);
+  cell.clear();
   if (rest.starts_with('"')) {
     const std::size_t opened = line;
     while (rest.starts_with('"')) {
@@ -36,10 +41,13 @@ std::string take_cell(const TextFile& file, std::string_view& rest, char separat
       if (rest.starts_with('"')) cell += '"';
     }
   }
-  const std::size_t end = std::min(rest.find_first_of(ends), rest.size());
+  const char other = separator == ' ' ? '\t' : separator;
+  std::size_t end = 0;
+  while (end < rest.size() && rest[end] != separator && rest[end] != other && rest[end] != '\n')
+    ++end;
   cell += rest.substr(0, end);
   rest.remove_prefix(end);
-  return std::string(trim(cell));
+  if (const std::string_view kept = trim(cell); kept.size() < cell.size()) cell = std::string(kept);
 }
 
 }  // namespace
@@ -78,26 +86,36 @@ char find_separator(std::string_view text) {
   return 0;
 }
 
+bool RowReader::next(Row& row) {
+  for (++line_; !rest_.empty(); ++line_) {
+    const std::string_view first_line = rest_.substr(0, rest_.find('\n'));
+    if (!trim(first_line).empty() && (line_ > 1 || !declared_separator(rest_))) break;
+    rest_.remove_prefix(std::min(rest_.size(), first_line.size() + 1));
+  }
+  if (rest_.empty()) return false;
+  row.line = line_;
+  std::size_t count = 0;
+  for (char end = separator_; end != '\n'; ++count) {
+    if (count == kMaxCells) throw too_many_cells(file_, line_);
+    // The strings of the row before are reused.
+    if (count == row.cells.size()) row.cells.emplace_back();
+    take_cell(file_, rest_, separator_, line_, row.cells[count]);
+    end = rest_.empty() ? '\n' : rest_.front();
+    rest_.remove_prefix(rest_.empty() ? 0 : 1);
+  }
+  row.cells.resize(count);
+  if (separator_ == ' ' && row.cells.back().empty()) row.cells.pop_back();
+  return true;
+}
+
 std::vector<Row> split_rows(const TextFile& file, char separator) {
-  constexpr std::size_t kMaxCells = 50'000'000;
   std::vector<Row> rows;
   std::size_t cells = 0;
-  std::string_view rest = file.text();
-  for (std::size_t line = 1; !rest.empty(); ++line) {
-    const std::string_view first_line = rest.substr(0, rest.find('\n'));
-    if (trim(first_line).empty() || (line == 1 && declared_separator(rest))) {
-      rest.remove_prefix(std::min(rest.size(), first_line.size() + 1));
-      continue;
-    }
-    Row& row = rows.emplace_back(Row{line, {}});
-    for (char end = separator; end != '\n';) {
-      row.cells.push_back(take_cell(file, rest, separator, line));
-      if (++cells > kMaxCells)
-        throw file.error(line, "the table is past the limit of {} cells", kMaxCells);
-      end = rest.empty() ? '\n' : rest.front();
-      rest.remove_prefix(rest.empty() ? 0 : 1);
-    }
-    if (separator == ' ' && row.cells.back().empty()) row.cells.pop_back();
+  RowReader reader(file, separator);
+  for (Row row; reader.next(row);) {
+    cells += row.cells.size();
+    if (cells > kMaxCells) throw too_many_cells(file, row.line);
+    rows.push_back(std::exchange(row, {}));
   }
   return rows;
 }

@@ -23,6 +23,23 @@ struct Row {
 /// a first line `sep=;`. A space stands for runs of white space, and 0 for a single column.
 char find_separator(std::string_view text);
 
+/// Reads the rows that are not empty lines one at a time, so that a large table is never stored.
+class RowReader {
+ public:
+  /// The file must outlive this object.
+  RowReader(const TextFile& file, char separator)
+      : file_(file), rest_(file.text()), separator_(separator) {}
+
+  /// False at the end.
+  bool next(Row& row);
+
+ private:
+  const TextFile& file_;
+  std::string_view rest_;
+  char separator_;
+  std::size_t line_ = 0;
+};
+
 /// Every row that is not an empty line.
 std::vector<Row> split_rows(const TextFile& file, char separator);
 
