@@ -40,7 +40,7 @@ void declare_stop_rule(Flags& flags, StopRule& stop);
 /// Whether any of those three flags changes the method from plain gradient steps.
 bool has_line_search_or_bound(const SolveOptions& options);
 /// The line search, the bound on the step and the safeguard, for a summary's settings and for a
-/// heading. `line_search` must be set.
+/// heading, where the text begins with a comma. A `line_search` that is not set counts as none.
 Json line_search_settings(const SolveOptions& options);
 std::string line_search_text(const SolveOptions& options);
 
