@@ -28,8 +28,9 @@ Figure figure_of(const detail::WeightsPlotData& data);
 Figure figure_of(const detail::TracePlotData& data);
 Figure figure_of(const detail::CrosscheckPlotData& data);
 
-// In convergence_figure.cpp and search_figure.cpp.
+// In convergence_figure.cpp, objective_figure.cpp and search_figure.cpp.
 Figure figure_of(const detail::ConvergencePlotData& data);
+Figure figure_of(const detail::ObjectivePlotData& data);
 Figure figure_of(const detail::SearchPlotData& data);
 
 // In rates_figure.cpp.

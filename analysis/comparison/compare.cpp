@@ -2,7 +2,9 @@
 
 #include <stepdyn/compare.hpp>
 
+#include "comparison/instances.hpp"
 #include "comparison/matrices.hpp"
+#include "comparison/solver_spec.hpp"
 #include "numbers/constants.hpp"
 #include "parallel/jobs.hpp"
 #include "solver/problem_lambda.hpp"
@@ -12,26 +14,74 @@
 namespace stepdyn {
 namespace {
 
+/// `cost` gives that of a converged run, from its instance and its solver.
 CostTable cost_table(const Comparison& comparison, std::size_t tolerance,
-                     const std::function<bool(const Instance&)>& keep, bool in_products) {
+                     const std::function<bool(const Instance&)>& keep,
+                     const std::function<std::int64_t(std::size_t, std::size_t)>& cost) {
   CostTable table{comparison.labels, {}};
   for (std::size_t i = 0; i < comparison.instances.size(); ++i) {
     if (keep && !keep(comparison.instances[i])) continue;
     std::vector<double>& row = table.costs.emplace_back();
     for (std::size_t solver = 0; solver < comparison.labels.size(); ++solver) {
-      const auto [iterations, status] = comparison.outcome(i, solver, tolerance);
-      const auto cost = in_products ? comparison.product_count(i, solver, tolerance) : iterations;
-      row.push_back(status == Status::converged ? static_cast<double>(cost) : detail::kInfinity);
+      const bool solved = comparison.outcome(i, solver, tolerance).status == Status::converged;
+      row.push_back(solved ? static_cast<double>(cost(i, solver)) : detail::kInfinity);
     }
   }
   return table;
 }
 
+/// One run at one tolerance, as the processes exchange it.
+struct RunRecord {
+  Outcome outcome;
+  detail::Evaluations evaluations;
+  double f = 0;
+  double landed = 0;
+  /// Set for the first solver and tolerance only.
+  std::size_t matrix_hash = 0;
+};
+
+std::vector<RunRecord> run_instance(const Instance& instance, const std::optional<Rule>& rule,
+                                    const detail::RunSettings& settings, bool with_hash) {
+  using namespace detail;
+  RunResult run;
+  std::size_t hash = 0;
+  std::size_t n = 1;
+  if (instance.make_objective) {
+    const Objective objective = instance.make_objective();
+    run = run_solver(objective, *rule, settings);
+    hash = objective_hash(objective);
+  } else {
+    const Problem problem = instance.make();
+    run = rule ? run_solver(problem, with_lambda_of(*rule, problem), settings)
+               : run_conjugate_gradients(problem, settings);
+    n = problem.a.size();
+    if (with_hash) hash = matrix_hash(problem.a);
+  }
+  const Solution& last = run.solution;
+  std::vector<RunRecord> records(
+      settings.tolerances.size(),
+      {{last.iterations, last.status}, {last.gradients, last.values}, last.f.value_or(kMissing)});
+  for (std::size_t i = 0; i < run.reached.size(); ++i) {
+    const ToleranceReached& reached = run.reached[i];
+    records[i] = {{reached.iterations, Status::converged},
+                  reached.evaluations,
+                  reached.f.value_or(kMissing),
+                  static_cast<double>(reached.deflation.count) / static_cast<double>(n)};
+  }
+  records[0].matrix_hash = hash;
+  return records;
+}
+
 }  // namespace
+
+std::size_t Comparison::index(std::size_t instance, std::size_t solver,
+                              std::size_t tolerance) const {
+  return (instance * labels.size() + solver) * tolerances.size() + tolerance;
+}
 
 const Outcome& Comparison::outcome(std::size_t instance, std::size_t solver,
                                    std::size_t tolerance) const {
-  return outcomes.at((instance * labels.size() + solver) * tolerances.size() + tolerance);
+  return outcomes.at(index(instance, solver, tolerance));
 }
 
 double Comparison::mean_landed(std::size_t solver, std::size_t tolerance) const {
@@ -55,12 +105,23 @@ std::int64_t Comparison::product_count(std::size_t instance, std::size_t solver,
 
 CostTable Comparison::costs(std::size_t tolerance,
                             const std::function<bool(const Instance&)>& keep) const {
-  return cost_table(*this, tolerance, keep, false);
+  return cost_table(*this, tolerance, keep, [&](std::size_t i, std::size_t solver) {
+    return outcome(i, solver, tolerance).iterations;
+  });
 }
 
 CostTable Comparison::products(std::size_t tolerance,
                                const std::function<bool(const Instance&)>& keep) const {
-  return cost_table(*this, tolerance, keep, true);
+  return cost_table(*this, tolerance, keep, [&](std::size_t i, std::size_t solver) {
+    return product_count(i, solver, tolerance);
+  });
+}
+
+CostTable Comparison::function_values(std::size_t tolerance,
+                                      const std::function<bool(const Instance&)>& keep) const {
+  return cost_table(*this, tolerance, keep, [&](std::size_t i, std::size_t solver) {
+    return values.at(index(i, solver, tolerance));
+  });
 }
 
 Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance> instances,
@@ -74,12 +135,14 @@ Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance>
   std::sort(tolerances.rbegin(), tolerances.rend());
   tolerances.erase(std::unique(tolerances.begin(), tolerances.end()), tolerances.end());
   Comparison result{{}, std::move(instances), tolerances, {}};
+  const bool has_objective = has_objectives(result.instances);
   for (const SolverSpec& solver : solvers) {
     if (std::count(result.labels.begin(), result.labels.end(), solver.label) > 0) {
       throw InputError(quote(solver.label) + " is listed twice");
     }
     if (!solver.rule && options.digits != 0)
       throw InputError("cg runs in doubles only, so it cannot be compared with --digits");
+    if (has_objective) require_objective_solver(solver);
     if (solver.rule) require_values_except_lambda(*solver.rule);
     result.labels.push_back(solver.label);
     result.products_per_step.push_back(
@@ -88,34 +151,16 @@ Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance>
 
   const RunSettings settings{options, tolerances};
   const std::size_t count = solvers.size();
-  struct RunRecord {
-    Outcome outcome;
-    std::int64_t gradients;
-    double landed;
-    /// Set for the first solver only.
-    std::size_t matrix_hash = 0;
-  };
   const std::vector<RunRecord> records =
       gather<RunRecord>(result.instances.size() * count, execution, [&](std::size_t job) {
-        const Problem problem = result.instances[job / count].make();
-        const std::optional<Rule>& rule = solvers[job % count].rule;
-        const RunResult run = rule ? run_solver(problem, with_lambda_of(*rule, problem), settings)
-                                   : run_conjugate_gradients(problem, settings);
-        std::vector<RunRecord> each(
-            tolerances.size(),
-            {{run.solution.iterations, run.solution.status}, run.solution.gradients, 0});
-        for (std::size_t i = 0; i < run.reached.size(); ++i) {
-          const auto [iterations, evaluations, deflation, f] = run.reached[i];
-          each[i] = {{iterations, Status::converged},
-                     evaluations.gradients,
-                     static_cast<double>(deflation.count) / static_cast<double>(problem.a.size())};
-        }
-        if (job % count == 0) each[0].matrix_hash = matrix_hash(problem.a);
-        return each;
+        return run_instance(result.instances[job / count], solvers[job % count].rule, settings,
+                            job % count == 0);
       });
   for (const RunRecord& record : records) {
     result.outcomes.push_back(record.outcome);
-    result.gradients.push_back(record.gradients);
+    result.gradients.push_back(record.evaluations.gradients);
+    result.values.push_back(record.evaluations.values);
+    result.f.push_back(record.f);
     result.landed.push_back(record.landed);
   }
   std::vector<std::size_t> hashes;

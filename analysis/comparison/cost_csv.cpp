@@ -1,5 +1,6 @@
 #include "comparison/cost_csv.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "numbers/constants.hpp"
@@ -7,15 +8,22 @@
 namespace stepdyn::detail::inline comparison {
 namespace {
 
-CsvWriter open_cost_csv(OutputFolder& folder, const std::string& file) {
-  return folder.csv(
-      file, {"problem", "n", "kappa", "run", "tol", "rule", "iterations", "status", "products"});
+CsvWriter open_cost_csv(OutputFolder& folder, const std::string& file, bool with_values = false) {
+  std::vector<std::string> header{"problem", "n",          "kappa",  "run",     "tol",
+                                  "rule",    "iterations", "status", "products"};
+  if (with_values) header.insert(header.end(), {"gradients", "values", "f"});
+  return folder.csv(file, header);
 }
 
 }  // namespace
 
+bool counts_values(const Comparison& comparison) {
+  return std::ranges::any_of(comparison.values, [](std::int64_t count) { return count > 0; });
+}
+
 void write_outcomes(OutputFolder& folder, const std::string& file, const Comparison& comparison) {
-  CsvWriter csv = open_cost_csv(folder, file);
+  const bool with_values = counts_values(comparison);
+  CsvWriter csv = open_cost_csv(folder, file, with_values);
   for (std::size_t i = 0; i < comparison.instances.size(); ++i) {
     const Instance& instance = comparison.instances[i];
     for (std::size_t tolerance = 0; tolerance < comparison.tolerances.size(); ++tolerance) {
@@ -27,7 +35,14 @@ void write_outcomes(OutputFolder& folder, const std::string& file, const Compari
         csv.integer(static_cast<std::int64_t>(instance.run))
             .number(comparison.tolerances[tolerance]);
         csv.text(comparison.labels[rule]).integer(iterations).word(name(status));
-        csv.integer(comparison.product_count(i, rule, tolerance)).end_row();
+        csv.integer(comparison.product_count(i, rule, tolerance));
+        if (with_values) {
+          const std::size_t run = comparison.index(i, rule, tolerance);
+          csv.integer(comparison.gradients[run])
+              .integer(comparison.values[run])
+              .number(comparison.f[run]);
+        }
+        csv.end_row();
       }
     }
   }

@@ -7,7 +7,10 @@
 
 namespace stepdyn::detail::inline comparison {
 
-/// One row for each problem, tolerance and rule.
+/// Whether any run computed a value of f.
+bool counts_values(const Comparison& comparison);
+/// One row for each problem, tolerance and rule. If counts_values(), it ends with the gradients,
+/// the values and f.
 void write_outcomes(OutputFolder& folder, const std::string& file, const Comparison& comparison);
 /// A user's costs in the same columns, with "converged" or "failed" for the status.
 void write_costs(OutputFolder& folder, const std::string& file, const CostTable& table,

@@ -1,7 +1,9 @@
 #include "comparison/instances.hpp"
 
+#include <algorithm>
 #include <bit>
 
+#include "objectives/title.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn {
@@ -48,9 +50,33 @@ Instance make_instance(const MatrixSource& source, const ProblemVectors& vectors
   return {source.family, source.n, source.kappa, run, make};
 }
 
+Objective start_of_run(const Objective& objective, std::uint64_t run, std::uint64_t seed) {
+  return run == 1 ? objective : objective.perturbed(Random{seed, run}.below(1ULL << 62U));
+}
+
+bool has_objectives(const std::vector<Instance>& instances) {
+  return std::ranges::any_of(instances, [](const Instance& instance) {
+    return static_cast<bool>(instance.make_objective);
+  });
+}
+
 }  // namespace detail::inline comparison
 
+std::vector<Instance> objective_instances(const Objective& objective, std::size_t runs,
+                                          std::uint64_t seed) {
+  const auto shared = std::make_shared<const Objective>(objective);
+  const std::string title = detail::title_of_objective(objective);
+  std::vector<Instance> instances;
+  for (std::size_t run = 1; run <= runs; ++run) {
+    instances.push_back({title, objective.size(), {}, run, {}, [=] {
+                           return detail::start_of_run(*shared, run, seed);
+                         }});
+  }
+  return instances;
+}
+
 Instance rotated(Instance instance, std::uint64_t seed) {
+  if (instance.make_objective) throw InputError("an objective cannot be rotated");
   const auto kappa = std::bit_cast<std::uint64_t>(instance.kappa.value_or(1));
   const std::uint64_t rotation_seed =
       detail::Random{seed, instance.n, kappa, instance.run}.below(1ULL << 62U);

@@ -43,4 +43,8 @@ struct ProblemVectors {
 Instance make_instance(const MatrixSource& source, const ProblemVectors& vectors, std::size_t run,
                        std::uint64_t seed);
 
+/// The objective from its own start for run 1, and from a perturbed one for any other.
+Objective start_of_run(const Objective& objective, std::uint64_t run, std::uint64_t seed);
+bool has_objectives(const std::vector<Instance>& instances);
+
 }  // namespace stepdyn::detail::inline comparison

@@ -16,6 +16,10 @@ std::size_t matrix_hash(const Operator& matrix) {
   return std::hash<std::string>()(to_bytes(product));
 }
 
+std::size_t objective_hash(const Objective& objective) {
+  return std::hash<std::string>()(objective.name());
+}
+
 std::vector<std::size_t> renumbered(const std::vector<std::size_t>& values) {
   std::map<std::size_t, std::size_t> numbers;
   std::vector<std::size_t> result;

@@ -167,7 +167,7 @@ class MeanCostTableBuilder {
 
 }  // namespace
 
-GroupedRuns group_runs(const Comparison& comparison, bool in_products) {
+GroupedRuns group_runs(const Comparison& comparison, const std::vector<CostTable>& tables) {
   const std::vector<Instance>& instances = comparison.instances;
   const bool shows_n = std::ranges::any_of(
       instances, [&](const Instance& each) { return each.n != instances[0].n; });
@@ -176,9 +176,6 @@ GroupedRuns group_runs(const Comparison& comparison, bool in_products) {
   GroupedRuns runs{{"problem"}};
   if (shows_n) runs.key_headings.emplace_back("n");
   if (shows_kappa) runs.key_headings.emplace_back("κ");
-  std::vector<CostTable> tables;
-  for (std::size_t t = 0; t < comparison.tolerances.size(); ++t)
-    tables.push_back(in_products ? comparison.products(t) : comparison.costs(t));
   for (std::size_t i = 0; i < instances.size(); ++i) {
     const Instance& instance = instances[i];
     if (starts_problem(instances, i)) {

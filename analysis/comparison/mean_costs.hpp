@@ -22,8 +22,9 @@ struct GroupedRuns {
   std::vector<RunsOfProblem> rows{};
 };
 
-/// The keys are the family, n if it varies, and κ if it is known.
-GroupedRuns group_runs(const Comparison& comparison, bool in_products);
+/// The keys are the family, n if it varies, and κ if it is known. `tables` has the costs at each
+/// tolerance.
+GroupedRuns group_runs(const Comparison& comparison, const std::vector<CostTable>& tables);
 GroupedRuns group_runs(const CostFile& file);
 
 /// The table with its notes, and without a caption. A mean or a total can be bold only if the

@@ -6,6 +6,7 @@
 #include <array>
 #include <set>
 
+#include "comparison/instances.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::detail::inline comparison {
@@ -37,8 +38,8 @@ std::string values_text(const char* symbol, const std::set<double>& values,
           : join(texts));
 }
 
-std::string group_text(const FamilyGroup& group) {
-  return (group.names.size() > kMaxListedFamilies ? fmt::format("{} matrices", group.names.size())
+std::string group_text(const FamilyGroup& group, const char* plural) {
+  return (group.names.size() > kMaxListedFamilies ? fmt::format("{} {}", group.names.size(), plural)
                                                   : join(group.names)) +
          values_text("n", group.sizes, [](double n) { return fmt::format("{:.0f}", n); }) +
          values_text("κ", group.kappas, kappa_text);
@@ -87,7 +88,8 @@ std::string describe_problems(const std::vector<Instance>& instances) {
   }
   if (groups.size() > kMaxListedValues) groups = {all};
   std::vector<std::string> parts;
-  for (const FamilyGroup& group : groups) parts.push_back(group_text(group));
+  for (const FamilyGroup& group : groups)
+    parts.push_back(group_text(group, has_objectives(instances) ? "functions" : "matrices"));
   const auto [fewest, most] = std::ranges::minmax(runs);
   return fmt::format("{}{} run{}{} of {}", fewest < most ? fmt::format("{} to ", fewest) : "", most,
                      most == 1 ? "" : "s", runs.size() > 1 ? " each" : "", join(parts, "; "));

@@ -17,6 +17,11 @@ SolverSpec parse_solver(std::string_view text, const RuleFiles& files) {
   return {label, rule};
 }
 
+void require_objective_solver(const SolverSpec& solver) {
+  if (solver.rule && solver.rule->kind() != Rule::Kind::conjugate_residuals) return;
+  throw InputError(solver.label + " solves quadratics only; on an objective the baseline is lbfgs");
+}
+
 }  // namespace detail::inline comparison
 
 SolverSpec SolverSpec::parse(std::string_view text) { return detail::parse_solver(text, {}); }

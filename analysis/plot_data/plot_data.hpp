@@ -14,6 +14,7 @@
 #include "comparison/solver_names.hpp"
 #include "paper_experiments/experiments.hpp"
 #include "paper_experiments/rounding.hpp"
+#include "plot_data/objective_view.hpp"
 #include "plot_data/thinning.hpp"
 #include "rule_search/cost_scan.hpp"
 #include "solver/gradient_flow.hpp"
@@ -137,6 +138,28 @@ struct ConvergencePlotData {
   double tolerance = 0;
 };
 
+/// One solver's run on an objective.
+struct ObjectiveCurves {
+  /// As in the CSV file, and as it is shown.
+  std::string label;
+  SolverName name;
+  Status status = Status::converged;
+  std::int64_t gradients = 0;
+  /// log₁₀‖g‖ and f against the gradients so far, and log₁₀ α against k.
+  PlanePoints log_norms, values, log_alphas;
+};
+
+struct ObjectivePlotData {
+  std::string heading;
+  std::vector<ObjectiveCurves> runs{};
+  /// The known minimum of f, or else the least value that any run found.
+  double least_value = HUGE_VAL;
+  bool is_known_minimum = false;
+  /// For one or two variables: the function, and the path of each run.
+  std::optional<ObjectiveView> view{};
+  std::vector<SolverPath> paths{};
+};
+
 struct TracePlotData {
   std::string heading;
   ThinnedTrace trace;
@@ -236,6 +259,7 @@ using PlotData =
                  WeightsPlotData, BoundaryPlotData, DiagramPlotData, TracePlotData,
                  CrosscheckPlotData, RatesPlotData, VerdictsPlotData, ProofRegionsPlotData,
                  CounterexamplePlotData, ProfilesPlotData, ParabolasPlotData, NormsPlotData,
-                 ExperimentPlotData, RoundingPlotData, SearchPlotData, ConvergencePlotData>;
+                 ExperimentPlotData, RoundingPlotData, SearchPlotData, ConvergencePlotData,
+                 ObjectivePlotData>;
 
 }  // namespace stepdyn::detail::inline plot_data

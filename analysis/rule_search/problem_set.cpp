@@ -4,8 +4,10 @@
 #include <numeric>
 
 #include "comparison/matrices.hpp"
+#include "comparison/minima.hpp"
 #include "numbers/constants.hpp"
 #include "numbers/random.hpp"
+#include "objectives/title.hpp"
 #include "parallel/jobs.hpp"
 #include "solver/problem_lambda.hpp"
 
@@ -17,7 +19,8 @@ double products_of(const Rule& rule, const TrainingProblem& task, double cutoff)
   const double each = products_per_step(rule, options.iteration);
   options.max_iterations = static_cast<std::int64_t>(
       std::min(static_cast<double>(options.max_iterations), cutoff / each));
-  const Solution solution = needs_lambda(rule)
+  const Solution solution = task.objective ? solve(*task.objective, rule, options)
+                            : needs_lambda(rule)
                                 ? solve(task.problem, with_lambda_of(rule, task.problem), options)
                                 : solve(task.problem, rule, options);
   if (solution.status != Status::converged) return kInfinity;
@@ -55,8 +58,10 @@ ProblemSet ProblemSet::sample(std::size_t count, std::uint64_t seed) const {
 
 void ProblemSet::cache() {
   constexpr std::size_t kMaxEntries = 2'000'000;
-  for (std::size_t entries = 0; cached_.size() < count_ && entries < kMaxEntries;)
-    entries += cached_.emplace_back(generator_(first_ + cached_.size())).problem.a.size();
+  for (std::size_t entries = 0; cached_.size() < count_ && entries < kMaxEntries;) {
+    const TrainingProblem& task = cached_.emplace_back(generator_(first_ + cached_.size()));
+    entries += task.objective ? task.objective->size() : task.problem.a.size();
+  }
 }
 
 double ProblemSet::cost(const Rule& rule, std::size_t problem, double cutoff) const {
@@ -80,9 +85,28 @@ std::vector<std::vector<double>> ProblemSet::costs(const std::vector<Rule>& rule
 std::vector<std::size_t> ProblemSet::matrices(const Execution& execution) const {
   std::vector<std::size_t> hashes(count_);
   for_each_index(count_, execution, [&](std::size_t problem) {
-    hashes[problem] = matrix_hash(generator_(first_ + problem).problem.a);
+    const TrainingProblem task = generator_(first_ + problem);
+    hashes[problem] =
+        task.objective ? objective_hash(*task.objective) : matrix_hash(task.problem.a);
   });
   return renumbered(hashes);
+}
+
+std::vector<std::string> ProblemSet::with_different_minima(const std::vector<Rule>& rules) const {
+  std::vector<std::string> names;
+  for (std::size_t problem = 0; problem < count_; ++problem) {
+    const auto [quadratic, options, objective] = generator_(first_ + problem);
+    if (!objective) break;
+    const std::string name = title_of_objective(*objective);
+    if (std::ranges::count(names, name) > 0) continue;
+    std::vector<double> values;
+    for (const Rule& rule : rules) {
+      const Solution solution = solve(*objective, rule, options);
+      if (solution.status == Status::converged && solution.f) values.push_back(*solution.f);
+    }
+    if (are_different_minima(*objective, values, options.tolerance)) names.push_back(name);
+  }
+  return names;
 }
 
 double ProblemSet::penalised(const Rule& rule, std::size_t problem, double cost) const {

@@ -18,13 +18,17 @@ class ProblemSet {
   /// Keeps the problems in memory, up to a limit on their total size.
   void cache();
 
-  /// The number of products with A, or infinity if the run fails or needs more than `cutoff`.
+  /// The number of products with A or of gradients, or infinity if the run fails or needs more than
+  /// `cutoff`.
   [[nodiscard]] double cost(const Rule& rule, std::size_t problem, double cutoff = HUGE_VAL) const;
   /// All the costs, by problem and then by rule.
   [[nodiscard]] std::vector<std::vector<double>> costs(const std::vector<Rule>& rules,
                                                        const Execution& execution) const;
-  /// For each problem, the index of its matrix among the distinct matrices.
+  /// For each problem, the index of its matrix or function among the distinct ones.
   [[nodiscard]] std::vector<std::size_t> matrices(const Execution& execution) const;
+  /// The names of the objectives on which these rules end in different minima from some start.
+  [[nodiscard]] std::vector<std::string> with_different_minima(
+      const std::vector<Rule>& rules) const;
   /// `cost` if it is finite. A failure counts as twice the products that the step limit allows.
   [[nodiscard]] double penalised(const Rule& rule, std::size_t problem, double cost) const;
 

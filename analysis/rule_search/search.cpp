@@ -11,11 +11,17 @@ namespace stepdyn {
 namespace detail::inline rule_search {
 namespace {
 
-std::vector<SolverSpec> published_rivals() {
+std::vector<SolverSpec> default_rivals(const SearchOptions& options) {
   std::vector<SolverSpec> rivals;
   for (const char* const name : {"bb1", "bb2", "ml", "mr", "abbmin", "abbmin1", "abbmin2", "abbbon",
                                  "bbq", "cyclic", "dy", "sdc", "tbb", "lmsd"})
     rivals.push_back(SolverSpec::parse(name));
+  const TrainingProblem sample = options.exercises(0);
+  const bool has_momentum = options.rule && options.rule->has_momentum();
+  if (has_momentum) rivals.push_back(SolverSpec::parse("late"));
+  // On a quadratic, conjugate residuals is the counterpart of conjugate gradients that is a Rule.
+  if (has_momentum || sample.objective)
+    rivals.push_back(SolverSpec::parse(sample.objective ? "lbfgs" : "cr"));
   return rivals;
 }
 
@@ -106,7 +112,7 @@ SearchResult search(const SearchOptions& options, const Execution& execution) {
   const std::unique_ptr<Variation> variation =
       options.rule ? parameter_variation(*options.rule, options.ranges) : formula_variation();
   const std::vector<SolverSpec> solvers =
-      options.rivals.empty() ? published_rivals() : options.rivals;
+      options.rivals.empty() ? default_rivals(options) : options.rivals;
   std::vector<Rule> rivals;
   for (const auto& [label, rule] : solvers) {
     if (!rule) throw InputError(label + " is no step rule, so a search cannot be held against it");
@@ -140,7 +146,10 @@ SearchResult search(const SearchOptions& options, const Execution& execution) {
     }
     result.untuned = rules.emplace_back(untuned);
   }
-  const CostMatrix test(test_problems(options, count), rules, options.seed, without_progress);
+  const ProblemSet tested = test_problems(options, count);
+  const CostMatrix test(tested, rules, options.seed, without_progress);
+  result.different_minima =
+      tested.with_different_minima({rules[0], rules[test.ranked(1, 1 + rivals.size())[0]]});
   if (options.rule) result.against_start = test.paired(0, rules.size() - 1);
   result.test_matrices = test.matrices;
   result.test = {{options.rule ? "tuned" : "found"}, {}};

@@ -71,6 +71,22 @@ TrainingProblem SolvePolicy::applied(Problem problem, std::uint64_t number,
   return task;
 }
 
+ProblemGenerator objective_problems(std::vector<Objective> objectives, const SolvePolicy& policy,
+                                    std::uint64_t seed) {
+  if (objectives.empty() || policy.tolerances.empty())
+    throw InputError("a search needs an objective and a tolerance");
+  const Problem unused(Operator::diagonal({1}));
+  return [=, all = std::move(objectives)](std::uint64_t number) {
+    detail::Random random{seed, number, 1};
+    SolveOptions options = policy.options;
+    options.tolerance = policy.tolerances.at(random.below(policy.tolerances.size()));
+    // As in the direct iteration, a rule that reads gᵀAg pays a second gradient for it.
+    options.iteration = Iteration::direct;
+    return TrainingProblem{unused, options,
+                           all[number % all.size()].perturbed(random.below(1ULL << 62U))};
+  };
+}
+
 ProblemGenerator varied_problems(const SolvePolicy& policy, std::uint64_t seed,
                                  const std::vector<std::size_t>& sizes,
                                  const std::vector<double>& kappas) {

@@ -29,8 +29,14 @@ std::string checksum_of_problems(const SearchOptions& options) {
   constexpr std::uint64_t kSampled = 64;
   std::vector<double> sample;
   for (std::uint64_t i = 0; i < kSampled; ++i) {
+    // Objectives come in turn, and quadratics in fours.
+    const std::optional<Objective> objective = options.exercises(i).objective;
     const Problem problem = options.exercises(4 * i).problem;
-    const std::vector<double> gradient = residual(problem, problem.x0);
+    std::vector<double> gradient = residual(problem, problem.x0);
+    if (objective) {
+      gradient.resize(objective->size());
+      sample.push_back((*objective)(objective->start(), gradient));
+    }
     sample.push_back(std::inner_product(gradient.begin(), gradient.end(), gradient.begin(), 0.0));
   }
   return crc32_text(to_bytes(sample));
@@ -85,7 +91,8 @@ CheckpointHeader::Settings map_identity(const Model& model, const Duration& dura
 CheckpointHeader::Settings search_identity(const SearchOptions& options,
                                            const ProblemOptions& problem, bool has_iteration,
                                            const OptionalText& rivals,
-                                           const std::vector<std::string>& test_matrices) {
+                                           const std::vector<std::string>& test_matrices,
+                                           const std::vector<std::string>& test_objectives) {
   Json stored = options.rule ? stored_rule(*options.rule) : Json();
   for (const Axis& range : options.ranges) {
     stored.set(stored_key(range.name),
@@ -120,6 +127,13 @@ CheckpointHeader::Settings search_identity(const SearchOptions& options,
                  {"test-matrix", test_matrices},
                  {"seed", options.seed},
                  {"the checksum of the problems", checksum_of_problems(options)}});
+  // These are stored only if they were given, as release 1.1 did not have them.
+  if (problem.objectives.given()) stored.set("objective", problem.objectives.texts());
+  if (!test_objectives.empty()) stored.set("test-objective", test_objectives);
+  if (solver.line_search) stored.set("line-search", name(*solver.line_search));
+  if (solver.backtrack) stored.set("backtrack", solver.backtrack);
+  if (solver.max_step) stored.set("max-step", solver.max_step);
+  if (solver.stop != StopRule::relative) stored.set("stop", name(solver.stop));
   Json own_rivals;
   for (const SolverSpec& rival : options.rivals) {
     if (!rival.rule || !rival.rule->is_formula()) continue;

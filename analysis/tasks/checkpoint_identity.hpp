@@ -19,9 +19,9 @@ detail::CheckpointHeader::Settings map_identity(const Model& model, const Durati
 
 /// For search format 1. `has_iteration` tells whether --iteration was given, and `rivals` is the
 /// text of --against.
-detail::CheckpointHeader::Settings search_identity(const SearchOptions& options,
-                                                   const ProblemOptions& problem,
-                                                   bool has_iteration, const OptionalText& rivals,
-                                                   const std::vector<std::string>& test_matrices);
+detail::CheckpointHeader::Settings search_identity(
+    const SearchOptions& options, const ProblemOptions& problem, bool has_iteration,
+    const OptionalText& rivals, const std::vector<std::string>& test_matrices,
+    const std::vector<std::string>& test_objectives = {});
 
 }  // namespace stepdyn::tasks

@@ -3,22 +3,16 @@
 #include "comparison/matrices.hpp"
 #include "comparison/statistics.hpp"
 #include "tasks/estimates.hpp"
+#include "tasks/objective_flags.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::tasks {
 namespace {
 
+constexpr const char* kCostHeading = "geometric-mean cost";
+
 std::string share_text(const Estimate& e) {
   return fmt::format("{:.0f}% [{:.0f}, {:.0f}]", 100 * e.value, 100 * e.low, 100 * e.high);
-}
-
-Estimate ratio_to_cr(const CostTable& costs, std::size_t solver,
-                     const std::vector<double>& cr_costs, std::uint64_t seed,
-                     const std::vector<std::size_t>& matrices) {
-  CostTable pair{{costs.solvers[solver], "cr"}, {}};
-  for (std::size_t i = 0; i < cr_costs.size(); ++i)
-    pair.costs.push_back({costs.costs[i][solver], cr_costs[i]});
-  return compare_paired(pair, 0, 1, seed, matrices).cost_ratio;
 }
 
 }  // namespace
@@ -30,16 +24,38 @@ std::string estimate_text(const Estimate& e) {
              : fmt::format("{:.3g} [{:.3g}, {:.3g}]", e.value, e.low, e.high);
 }
 
+void warn_of_different_minima(ReportBuilder& report, const std::vector<std::string>& objectives) {
+  report.set("different_minima", objectives);
+  if (objectives.empty()) return;
+  report.warn(fmt::format(
+      "on {}, methods ended at different values of f, probably in different minima, so their costs "
+      "there are not comparable.",
+      detail::join(objectives)));
+}
+
+void warn_of_stops_above_minimum(ReportBuilder& report,
+                                 const std::vector<std::string>& objectives) {
+  report.set("above_minimum", objectives);
+  if (objectives.empty()) return;
+  report.warn(fmt::format("on {}, a method met the tolerance well above the known minimum. {}",
+                          detail::join(objectives), kAdviceAboveMinimum));
+}
+
 void report_resampling(ReportBuilder& report, const std::vector<std::size_t>& groups,
-                       bool are_matrices) {
+                       RunGroups kind) {
   const std::size_t count = detail::count_distinct(groups);
-  const char* const unit = !are_matrices ? "problems" : count == 1 ? "runs" : "matrices";
+  const bool are_functions = kind == RunGroups::functions;
+  const char* const plural = are_functions ? "functions" : "matrices";
+  const char* const unit = kind == RunGroups::problems ? "problems" : count == 1 ? "runs" : plural;
   report.set("resampled", unit);
-  report.set("matrices", are_matrices ? Json(count) : Json());
+  report.set("matrices", kind == RunGroups::matrices ? Json(count) : Json());
+  if (are_functions) report.set("functions", count);
   std::string over = fmt::format("{} {}", count, unit);
   if (count == 1) {
-    over = are_matrices ? "the runs on one matrix. They say nothing about other matrices"
-                        : "the table's runs, which are taken as independent";
+    over = kind == RunGroups::problems
+               ? "the table's runs, which are taken as independent"
+               : fmt::format("the runs on one {}. They say nothing about other {}",
+                             are_functions ? "function" : "matrix", plural);
   } else if (count < detail::kMinProblems) {
     over += fmt::format(
         ". That is too few to generalise from, so any verdict is about these {} only", count);
@@ -67,39 +83,69 @@ std::vector<std::vector<std::string>> ComparisonReport::compare_all_pairs(const 
   return beaten;
 }
 
+std::vector<ComparisonReport::CostColumn> ComparisonReport::cost_columns(
+    const CostTable& costs, const RunDetails& details) const {
+  std::vector<CostColumn> columns;
+  const auto add_means = [&](const char* heading, const char* key, const CostTable& table) {
+    columns.push_back({heading, key});
+    const bool is_ranked = table.costs == costs.costs;
+    for (const Profile& each : is_ranked ? profile_sets_.back() : profiles(table, seed_, matrices_))
+      columns.back().estimates.push_back(each.cost);
+  };
+  const auto add_ratios = [&](const char* heading, const char* key,
+                              const std::function<double(std::size_t)>& baseline) {
+    columns.push_back({heading, key});
+    for (std::size_t solver = 0; solver < costs.solvers.size(); ++solver) {
+      CostTable pair{{costs.solvers[solver], key}, {}};
+      for (std::size_t i = 0; i < costs.costs.size(); ++i)
+        pair.costs.push_back({costs.costs[i][solver], baseline(i)});
+      columns.back().estimates.push_back(compare_paired(pair, 0, 1, seed_, matrices_).cost_ratio);
+    }
+  };
+  if (details.values) {
+    add_means(details.steps.costs == costs.costs ? "steps" : "", "steps", details.steps);
+    add_means("gradients", "gradients", details.products);
+    add_means("values", "values", *details.values);
+  } else {
+    const bool differ = details.steps.costs != details.products.costs;
+    add_means(differ ? "steps" : kCostHeading, "steps", details.steps);
+    add_means(differ ? "products" : "", "products", details.products);
+  }
+  if (!details.cr_costs.empty())
+    add_ratios("over the floor", "floor_ratio", [&](std::size_t i) { return details.cr_costs[i]; });
+  if (const std::optional<std::size_t> lbfgs = details.lbfgs)
+    add_ratios("over lbfgs", "lbfgs_ratio", [&](std::size_t i) { return costs.costs[i][*lbfgs]; });
+  return columns;
+}
+
 void ComparisonReport::add(const CostTable& costs, const std::optional<RunDetails>& details,
                            std::optional<double> at) {
   if (details) at = details->tolerance;
   const Json tolerance = at;
   const std::vector<std::vector<std::string>> beaten = compare_all_pairs(costs, tolerance);
   const std::vector<Profile>& set = profile_sets_.emplace_back(profiles(costs, seed_, matrices_));
-  const bool differ = details && details->steps.costs != details->products.costs;
-  const std::vector<Profile> steps = differ ? profiles(details->steps, seed_, matrices_) : set;
-  const std::vector<Profile> products =
-      differ ? profiles(details->products, seed_, matrices_) : set;
+  const std::vector<CostColumn> columns =
+      details ? cost_columns(costs, *details) : std::vector<CostColumn>();
   const bool has_cr = details && !details->cr_costs.empty();
   const bool names_have_commas = std::ranges::any_of(names_, [](const detail::SolverName& name) {
     return name.text.find(',') != std::string::npos;
   });
 
-  std::vector<std::vector<std::string>> rows{
-      {"rule", "wins", "solved", differ ? "steps" : "geometric-mean cost"}};
-  if (differ) rows[0].emplace_back("products");
-  if (has_cr) rows[0].emplace_back("over the floor");
+  std::vector<std::vector<std::string>> rows{{"rule", "wins", "solved"}};
+  if (!details) rows[0].emplace_back(kCostHeading);
+  for (const CostColumn& column : columns) {
+    if (!column.heading.empty()) rows[0].push_back(column.heading);
+  }
   rows[0].emplace_back("better than");
   for (std::size_t i = 0; i < set.size(); ++i) {
     std::vector<std::string>& row = rows.emplace_back();
-    row = {shown_name(costs, i), share_text(set[i].wins), share_text(set[i].solved),
-           estimate_text(steps[i].cost)};
+    row = {shown_name(costs, i), share_text(set[i].wins), share_text(set[i].solved)};
+    if (!details) row.push_back(estimate_text(set[i].cost));
     Json entry{{"tol", tolerance}};
     add_estimate(entry, set[i]);
-    if (details) add_estimate(entry, "steps", steps[i].cost);
-    if (details) add_estimate(entry, "products", products[i].cost);
-    if (differ) row.push_back(estimate_text(products[i].cost));
-    if (has_cr) {
-      const Estimate distance = ratio_to_cr(costs, i, details->cr_costs, seed_, matrices_);
-      add_estimate(entry, "floor_ratio", distance);
-      row.push_back(estimate_text(distance));
+    for (const auto& [heading, key, estimates] : columns) {
+      add_estimate(entry, key, estimates[i]);
+      if (!heading.empty()) row.push_back(estimate_text(estimates[i]));
     }
     row.push_back(detail::join(beaten[i], names_have_commas ? "; " : ", "));
     profiles_json_.push_back(entry);

@@ -18,6 +18,10 @@ class ComparisonReport {
     /// The cost of conjugate residuals on each problem, if that was run. No gradient method needs
     /// fewer products with A.
     std::vector<double> cr_costs{};
+    /// Only on objectives, where `products` counts gradients: the values of f, and the position of
+    /// L-BFGS among the solvers.
+    std::optional<CostTable> values{};
+    std::optional<std::size_t> lbfgs{};
   };
 
   ComparisonReport(ReportBuilder& report, std::uint64_t seed) : report_(report), seed_(seed) {}
@@ -36,6 +40,13 @@ class ComparisonReport {
   [[nodiscard]] const std::string& shown_name(const CostTable& costs, std::size_t solver) const {
     return names_.empty() ? costs.solvers[solver] : names_[solver].text;
   }
+  /// A column of costs, with its key in the summary. One without a heading is not printed.
+  struct CostColumn {
+    std::string heading, key;
+    std::vector<Estimate> estimates{};
+  };
+  [[nodiscard]] std::vector<CostColumn> cost_columns(const CostTable& costs,
+                                                     const RunDetails& details) const;
   /// Compares every pair. Returns for each solver the names of those that it beats.
   std::vector<std::vector<std::string>> compare_all_pairs(const CostTable& costs,
                                                           const Json& tolerance);
@@ -52,10 +63,17 @@ class ComparisonReport {
   std::vector<std::string> titles_;
 };
 
+/// What the runs are grouped by, for the bootstrap. A user's table has problems.
+enum class RunGroups : std::uint8_t { matrices, functions, problems };
+
 /// Reports what the bootstrap resampled, in words and under the keys "resampled" and "matrices".
-/// `groups` has the number of each run's matrix, or of its problem in a user's table.
+/// `groups` has the number of each run's group.
 void report_resampling(ReportBuilder& report, const std::vector<std::size_t>& groups,
-                       bool are_matrices = true);
+                       RunGroups kind);
+
+/// Warns of the objectives on which methods ended in different minima, or above the known one.
+void warn_of_different_minima(ReportBuilder& report, const std::vector<std::string>& objectives);
+void warn_of_stops_above_minimum(ReportBuilder& report, const std::vector<std::string>& objectives);
 
 /// "1234 [1200, 1300]", or a dash.
 std::string estimate_text(const Estimate& estimate);

@@ -48,6 +48,13 @@ void ObjectiveFlags::declare(Flags& flags, bool takes_lists) {
   flags.number("--ridge V", ridge_, "The weight of ‖w‖²/2 in logistic regression [1]");
 }
 
+ObjectiveFlags ObjectiveFlags::choosing(std::vector<std::string> texts) const {
+  ObjectiveFlags other = contains_ignoring_case(texts, kLogistic) ? *this : ObjectiveFlags();
+  other.takes_lists_ = true;
+  other.texts_ = std::move(texts);
+  return other;
+}
+
 void ObjectiveFlags::check_unused() const {
   if (dataset_ || label_column_ || ridge_)
     throw InputError("--dataset, --label-column and --ridge go with --objective logistic");
@@ -161,6 +168,15 @@ std::string line_search_text(const SolveOptions& options) {
   if (options.backtrack) text += fmt::format(" with the factor {}", *options.backtrack);
   if (options.max_step) text += fmt::format(", ‖s‖ ≤ {}", *options.max_step);
   return text;
+}
+
+const char* stop_quantity(StopRule stop) {
+  constexpr std::array kQuantities{"‖g‖/‖g₁‖", "‖g‖∞", "‖g‖/(1 + |f|)"};
+  return kQuantities.at(static_cast<std::size_t>(stop));
+}
+
+std::string stop_text(const SolveOptions& options) {
+  return fmt::format("{} = {}", stop_quantity(options.stop), options.tolerance);
 }
 
 }  // namespace stepdyn::tasks

@@ -14,6 +14,9 @@ class ObjectiveFlags {
   void declare(Flags& flags, bool takes_lists);
 
   [[nodiscard]] bool given() const { return !texts_.empty(); }
+  [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
+  /// A copy that chooses other objectives, as if they were the values of --objective.
+  [[nodiscard]] ObjectiveFlags choosing(std::vector<std::string> texts) const;
   /// Each objective at each of `sizes`, which are the values of --n and may be empty. Of their
   /// parameters, only --ridge is set. Warns of a user's gradient that disagrees with differences.
   [[nodiscard]] std::vector<Objective> objectives(const Invocation& invocation,
@@ -43,5 +46,14 @@ bool has_line_search_or_bound(const SolveOptions& options);
 /// heading, where the text begins with a comma. A `line_search` that is not set counts as none.
 Json line_search_settings(const SolveOptions& options);
 std::string line_search_text(const SolveOptions& options);
+/// The stopping rule with its tolerance, as in "‖g‖/‖g₁‖ = 1e-06".
+std::string stop_text(const SolveOptions& options);
+/// What a stopping rule holds against the tolerance, as in "‖g‖/‖g₁‖".
+const char* stop_quantity(StopRule stop);
+
+/// Ends a warning that a run converged above the known minimum.
+constexpr const char* kAdviceAboveMinimum =
+    "That is either a local minimum, or the tolerance is too loose, as a relative one is where the "
+    "first gradient is huge. Try --stop infinity.";
 
 }  // namespace stepdyn::tasks

@@ -6,6 +6,7 @@
 #include "rules/parameters.hpp"
 #include "solver/runs.hpp"
 #include "tasks/model_flags.hpp"
+#include "tasks/problem_vectors.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::tasks {
@@ -17,35 +18,6 @@ using namespace detail;
 constexpr const char* kDefaultSize = "1000";
 constexpr const char* kDefaultKappa = "1e4";
 constexpr const char* kVariedKappas = "1e3 to 2e5";
-
-constexpr std::size_t kMaxInstances = 1'000'000;
-
-/// Reads a vector of size n: a number, a list, uniform:LO:HI, or else a file.
-VectorSpec parse_vector_spec(const Invocation& invocation, const std::string& text,
-                             const char* flag, std::size_t n) {
-  if (to_lower(text).starts_with("uniform:")) {
-    const std::vector<std::string_view> parts = split(text, ':');
-    if (parts.size() != 3)
-      throw InputError(fmt::format("{} takes uniform:LO:HI, not {}", flag, quote(text)));
-    const double lo = finite_number(parts[1], flag);
-    const double hi = finite_number(parts[2], flag);
-    if (!(lo < hi))
-      throw InputError(fmt::format("{}: LO must be below HI in {}", flag, quote(text)));
-    return VectorSpec::uniform(lo, hi);
-  }
-  const bool is_given = invocation.request.vectors.contains(text);
-  if (!is_given && !to_number(split(text, ',')[0]))
-    return {parse_vector(invocation.read(text, kMaxMatrixFileBytes), n)};
-  const std::vector<double> values =
-      is_given ? invocation.request.vectors.at(text) : parse_numbers(text, flag);
-  if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
-    throw InputError(fmt::format("{} has an entry that is not finite", flag));
-  if (values.size() != 1 && values.size() != n) {
-    throw InputError(
-        fmt::format("{} has {} entries, but the matrix has size {}", flag, values.size(), n));
-  }
-  return {values};
-}
 
 MatrixSource given_matrix(std::string name, const Operator& matrix) {
   const std::optional<SpectrumEnds> ends = matrix.spectrum_ends();
@@ -63,16 +35,22 @@ MatrixSource read_matrix_source(const Invocation& invocation, const std::string&
 
 std::string varied_sizes_text() { return fmt::format("{},{}", kVariedSizes[0], kVariedSizes[1]); }
 
-std::vector<std::size_t> to_sizes(const std::vector<double>& numbers) {
+std::vector<std::size_t> to_sizes(const std::vector<double>& numbers, std::int64_t least = 2) {
   std::vector<std::size_t> sizes;
   for (const double number : numbers) {
     sizes.push_back(static_cast<std::size_t>(
-        parse_integer("--n", fmt::format("{}", number), 2, Operator::kMaxSize)));
+        parse_integer("--n", fmt::format("{}", number), least, Operator::kMaxSize)));
   }
   return sizes;
 }
 
 }  // namespace
+
+void check_instance_count(std::size_t count) {
+  constexpr std::size_t kMaxInstances = 1'000'000;
+  if (count > kMaxInstances)
+    throw InputError(fmt::format("{} problems are past the limit of {}", count, kMaxInstances));
+}
 
 void declare_iteration(Flags& flags, Iteration& iteration, bool& rotate,
                        std::string_view default_text) {
@@ -98,9 +76,10 @@ void ProblemFlags::declare(Flags& flags) {
   // The flags are parsed in the order below. Where there are lists, --lambda beside --problem adds
   // problems of its own.
   const auto take_lambda_as_kappa = [this] {
-    if (options_.lambdas) options_.kappas = std::exchange(options_.lambdas, {});
+    if (options_.lambdas && !has_objective()) options_.kappas = std::exchange(options_.lambdas, {});
   };
 
+  options_.objectives.declare(flags, lists);
   flags.group("The problem");
   flags.value(lists ? "--lambda LIST" : "--lambda V",
               lists ? "A = diag(λ, 1); with --n and no --problem, the same as --kappa"
@@ -117,10 +96,12 @@ void ProblemFlags::declare(Flags& flags) {
                 options_.families = {{names.begin(), names.end()}, text};
                 if (!lists) take_lambda_as_kappa();
               });
-  flags.value(lists ? "--n LIST" : "--n V", "Its size",
+  flags.value(lists ? "--n LIST" : "--n V",
+              fmt::format("Its size, or that of an objective, which has {} variables by default",
+                          Objective::kDefaultSize),
               for_search ? fmt::format("{} if varied", varied_sizes_text()) : kDefaultSize,
               [this, numbers, take_lambda_as_kappa](const std::string& text) {
-                options_.sizes = {to_sizes(numbers(text, "--n")), text};
+                options_.sizes = {to_sizes(numbers(text, "--n"), has_objective() ? 1 : 2), text};
                 if (!options_.families) take_lambda_as_kappa();
               });
   flags.value(lists ? "--kappa LIST" : "--kappa V", "Its condition number",
@@ -140,11 +121,13 @@ void ProblemFlags::declare(Flags& flags) {
 
   SolveOptions& solver = options_.solver;
   flags.group("The solver");
-  flags.value(lists ? "--tol LIST" : "--tol V", "Stop at this ‖g‖/‖g₁‖",
+  flags.value(lists ? "--tol LIST" : "--tol V", "Stop at this ‖g‖/‖g₁‖, or as --stop says",
               fmt::format("{}", solver.tolerance), into(options_.tolerances, "--tol"));
+  declare_stop_rule(flags, solver.stop);
   flags.integer("--max-iter N", solver.max_iterations, 0, Duration::kMaxSteps,
                 "Stop after this many steps");
   declare_first_step(flags, solver.first_step);
+  declare_line_search(flags, solver, "gll on an objective, none on a quadratic");
   declare_digits(flags, solver.digits);
   declare_iteration(flags, solver.iteration, options_.rotate, for_search ? "both" : "");
 }
@@ -152,7 +135,24 @@ void ProblemFlags::declare(Flags& flags) {
 bool ProblemFlags::given() const {
   return !options_.is_varied() || options_.sizes || options_.kappas || options_.x0 ||
          options_.xstar || options_.rhs || options_.tolerances || options_.rotate ||
-         options_.solver.iteration != Iteration::recurrence;
+         options_.solver.iteration != Iteration::recurrence || options_.solver.line_search ||
+         options_.solver.max_step || options_.solver.stop != StopRule::relative;
+}
+
+SolveOptions ProblemFlags::method() const {
+  SolveOptions method = options_.solver;
+  if (has_objective() && !method.line_search) method.line_search = LineSearch::gll;
+  return method;
+}
+
+bool ProblemFlags::has_random_x0() const { return options_.x0 && is_random_vector(*options_.x0); }
+
+SolvePolicy ProblemFlags::policy(const Invocation& invocation) const {
+  check(RunSettings{method(), options_.tolerances.value});
+  return {
+      method(), options_.tolerances.value,
+      invocation.has_option("iteration") ? std::optional(options_.solver.iteration) : std::nullopt,
+      options_.rotate};
 }
 
 std::vector<MatrixSource> ProblemFlags::families() const {
@@ -191,7 +191,8 @@ std::vector<MatrixSource> ProblemFlags::sources(const Invocation& invocation) co
   if (options_.eigenvalues)
     result.push_back(given_matrix("diagonal", Operator::diagonal(options_.eigenvalues.value)));
   if (!takes_lists() && result.size() + options_.matrices.size() != 1) {
-    throw InputError("give one problem: --lambda, --eigenvalues, --problem or --matrix");
+    throw InputError(
+        "give one problem: --lambda, --eigenvalues, --problem, --matrix or --objective");
   }
   for (const std::string& path : options_.matrices)
     result.push_back(read_matrix_source(invocation, path));
@@ -212,11 +213,8 @@ ProblemVectors ProblemFlags::vectors_for(const Invocation& invocation,
 
 ProblemGenerator ProblemFlags::problem_generator(const Invocation& invocation,
                                                  const std::vector<std::string>& matrices) const {
-  const SolvePolicy policy{
-      options_.solver, options_.tolerances.value,
-      invocation.has_option("iteration") ? std::optional(options_.solver.iteration) : std::nullopt,
-      options_.rotate};
-  check(RunSettings{options_.solver, policy.tolerances});
+  options_.objectives.check_unused();
+  const SolvePolicy policy = this->policy(invocation);
   if (matrices.empty() && options_.is_varied()) {
     if (options_.x0 || options_.xstar || options_.rhs)
       throw InputError("--x0, --xstar and --rhs go with --problem or --matrix");
@@ -245,13 +243,12 @@ ProblemGenerator ProblemFlags::problem_generator(const Invocation& invocation,
   };
 }
 
-std::vector<Instance> ProblemFlags::instances(const Invocation& invocation,
+std::vector<Instance> ProblemFlags::instances(const Invocation& invocation, const RuleFlags& rule,
                                               std::size_t runs) const {
+  if (has_objective()) return instances_of_objectives(invocation, rule, runs);
+  options_.objectives.check_unused();
   const std::vector<MatrixSource> all = sources(invocation);
-  if (all.size() * runs > kMaxInstances) {
-    throw InputError(
-        fmt::format("{} problems are past the limit of {}", all.size() * runs, kMaxInstances));
-  }
+  check_instance_count(all.size() * runs);
   if (options_.rotate && std::none_of(all.begin(), all.end(), is_diagonal))
     throw InputError("--rotate needs a diagonal matrix, and " + all[0].family + " is not one");
   std::vector<Instance> result;
@@ -286,28 +283,40 @@ Json ProblemFlags::settings(const Invocation& invocation) const {
   };
   const SolveOptions& solver = options_.solver;
   const std::vector<double>& tolerances = options_.tolerances.value;
-  return {{"lambda", options_.lambdas.text},
-          {"eigenvalues", options_.eigenvalues.text},
-          {"problem", text_or(options_.families.text, "varied", Quadratic().family)},
-          {"n", text_or(options_.sizes.text, varied_sizes_text(), kDefaultSize)},
-          {"kappa", text_or(options_.kappas.text, kVariedKappas, kDefaultKappa)},
-          {"matrix", options_.matrices},
-          {"x0", options_.x0.value_or(default_x0())},
-          {"xstar", options_.rhs ? Json() : Json(options_.xstar.value_or(default_xstar()))},
-          {"rhs", options_.rhs},
-          {"tol", takes_lists() ? Json(tolerances) : Json(tolerances[0])},
-          {"max-iter", solver.max_iterations},
-          {"first-step", solver.first_step ? Json(solver.first_step) : Json("exact")},
-          {"digits", solver.digits},
-          {"iteration", use_ == Use::search && !invocation.has_option("iteration")
-                            ? "both"
-                            : name(solver.iteration)},
-          {"rotate", options_.rotate}};
+  Json settings{{"lambda", options_.lambdas.text},
+                {"eigenvalues", options_.eigenvalues.text},
+                {"problem", text_or(options_.families.text, "varied", Quadratic().family)},
+                {"n", text_or(options_.sizes.text, varied_sizes_text(), kDefaultSize)},
+                {"kappa", text_or(options_.kappas.text, kVariedKappas, kDefaultKappa)},
+                {"matrix", options_.matrices},
+                {"x0", options_.x0.value_or(default_x0())},
+                {"xstar", options_.rhs ? Json() : Json(options_.xstar.value_or(default_xstar()))},
+                {"rhs", options_.rhs},
+                {"tol", takes_lists() ? Json(tolerances) : Json(tolerances[0])},
+                {"max-iter", solver.max_iterations},
+                {"first-step", solver.first_step ? Json(solver.first_step) : Json("exact")},
+                {"digits", solver.digits},
+                {"iteration", use_ == Use::search && !invocation.has_option("iteration")
+                                  ? "both"
+                                  : name(solver.iteration)},
+                {"rotate", options_.rotate},
+                {"stop", name(solver.stop)}};
+  settings.update(line_search_settings(method()));
+  if (!has_objective()) return settings;
+  for (const char* const key : {"eigenvalues", "problem", "kappa", "matrix", "xstar", "rhs",
+                                "digits", "iteration", "rotate"})
+    settings.erase(key);
+  settings.update({{"n", options_.sizes.text},
+                   {"x0", options_.x0.value_or("the objective's")},
+                   {"first-step", solver.first_step}});
+  settings.update(options_.objectives.settings());
+  return settings;
 }
 
 std::string ProblemFlags::heading_suffix() const {
   return std::string(options_.rotate ? ", rotated" : "") +
-         (options_.solver.iteration == Iteration::direct ? ", direct iteration" : "");
+         (options_.solver.iteration == Iteration::direct ? ", direct iteration" : "") +
+         (has_objective() || has_line_search_or_bound(method()) ? line_search_text(method()) : "");
 }
 
 std::string describe(const Instance& instance) {

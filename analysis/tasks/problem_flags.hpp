@@ -1,10 +1,11 @@
-// The flags that choose quadratic problems and set up the solver, for solve, compare and search.
+// The flags that choose problems and set up the solver, for solve, compare and search.
 #pragma once
 
 #include <stepdyn/search.hpp>
 
 #include "comparison/instances.hpp"
-#include "tasks/report_builder.hpp"
+#include "tasks/objective_flags.hpp"
+#include "tasks/rule_flags.hpp"
 
 namespace stepdyn::tasks {
 
@@ -17,10 +18,11 @@ struct ProblemOptions {
   OptionalText x0, xstar, rhs;
   SolveOptions solver;
   bool rotate = false;
+  ObjectiveFlags objectives;
 
-  /// Whether no family and no matrix was named. A search then trains on varied spectra.
+  /// Whether no problem was named. A search then trains on varied spectra.
   [[nodiscard]] bool is_varied() const {
-    return !families && !lambdas && !eigenvalues && matrices.empty();
+    return !families && !lambdas && !eigenvalues && matrices.empty() && !objectives.given();
   }
 };
 
@@ -35,19 +37,34 @@ class ProblemFlags {
   [[nodiscard]] const ProblemOptions& options() const { return options_; }
   /// Whether any of these flags was used.
   [[nodiscard]] bool given() const;
-  [[nodiscard]] std::vector<Instance> instances(const Invocation& invocation,
+  [[nodiscard]] bool has_objective() const { return options_.objectives.given(); }
+  /// The objectives that `flags` chooses, with --n, --x0, and their parameters from `rule`.
+  [[nodiscard]] std::vector<Objective> objectives(const Invocation& invocation,
+                                                  const ObjectiveFlags& flags,
+                                                  const RuleFlags& rule) const;
+  /// `rule` has the values of an objective's parameters.
+  [[nodiscard]] std::vector<Instance> instances(const Invocation& invocation, const RuleFlags& rule,
                                                 std::size_t runs) const;
   /// A search's problems: on the files in `matrices` if there are any, else as the flags ask, and
   /// by default on varied spectra.
   [[nodiscard]] ProblemGenerator problem_generator(
       const Invocation& invocation, const std::vector<std::string>& matrices = {}) const;
+  [[nodiscard]] ProblemGenerator objective_generator(const Invocation& invocation,
+                                                     std::vector<Objective> objectives) const;
   /// The value of --lambda, if it is a single number.
   [[nodiscard]] std::optional<double> lambda() const;
   [[nodiscard]] Json settings(const Invocation& invocation) const;
-  /// A suffix for headings: the parts of ", rotated, direct iteration" that apply.
+  /// A suffix for headings: the parts of ", rotated, direct iteration, GLL line search" that apply.
   [[nodiscard]] std::string heading_suffix() const;
 
  private:
+  /// The solver's options with the default line search filled in.
+  [[nodiscard]] SolveOptions method() const;
+  [[nodiscard]] bool has_random_x0() const;
+  [[nodiscard]] SolvePolicy policy(const Invocation& invocation) const;
+  [[nodiscard]] std::vector<Instance> instances_of_objectives(const Invocation& invocation,
+                                                              const RuleFlags& rule,
+                                                              std::size_t runs) const;
   [[nodiscard]] std::vector<detail::MatrixSource> sources(const Invocation& invocation) const;
   [[nodiscard]] std::vector<detail::MatrixSource> families() const;
   [[nodiscard]] detail::ProblemVectors vectors_for(const Invocation& invocation,
@@ -60,6 +77,9 @@ class ProblemFlags {
   Use use_;
   ProblemOptions options_;
 };
+
+/// Throws an InputError if a command is asked for too many runs in all.
+void check_instance_count(std::size_t count);
 
 /// --iteration and --rotate. `default_text` replaces the name of the initial `iteration` in the
 /// help.

@@ -9,7 +9,8 @@
 namespace stepdyn::tasks {
 
 void declare_first_step(Flags& flags, std::optional<double>& first_step) {
-  flags.number("--first-step T", first_step, "The length 1/α₁ of the first step [the exact step]");
+  flags.number("--first-step T", first_step,
+               "The length 1/α₁ of the first step [the exact step; on an objective, 1/‖g₁‖]");
 }
 
 void QuadraticFlags::declare(Flags& flags) {

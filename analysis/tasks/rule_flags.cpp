@@ -79,8 +79,21 @@ void RuleFlags::declare(Flags& flags, RangeSyntax syntax) {
 
 void RuleFlags::refuse_values_without_rule(std::string_view advice) const {
   if (label_) throw InputError("--name goes with --rule, --formula or --step-length");
-  if (has_parameters())
+  if (parameters_.size() + (p_ ? 1 : 0) > objective_parameters_.size())
     throw InputError(fmt::format("--p and --param go with --rule or --formula{}", advice));
+}
+
+void RuleFlags::set_parameters_of(std::vector<Objective>& objectives) const {
+  std::vector<std::string> given = parameters_;
+  if (p_) given.push_back("p=" + *p_);
+  for (const std::string& each : given) {
+    const auto [name, text] = name_and_text(each);
+    for (Objective& objective : objectives) {
+      if (!has_parameter(objective.parameters(), name)) continue;
+      objective = objective.with(name, finite_number(text, "the objective's parameter " + name));
+      objective_parameters_.insert(name);
+    }
+  }
 }
 
 const RuleSource& RuleFlags::source(const Invocation& invocation) const {
@@ -146,7 +159,10 @@ Rule RuleFlags::rule_with_numbers(const Invocation& invocation,
   Rule rule = base_rule(invocation, given);
   if (lambda && has_parameter(rule.parameters(), "lambda")) rule = rule.with("lambda", *lambda);
   for (const Assignment& assignment : given) {
-    if (assignment.number) rule = rule.with(assignment.name, *assignment.number);
+    const bool is_only_objectives = objective_parameters_.contains(assignment.name) &&
+                                    !has_parameter(rule.parameters(), assignment.name);
+    if (assignment.number && !is_only_objectives)
+      rule = rule.with(assignment.name, *assignment.number);
   }
   return find_named(given, "p") == given.end() ? rule.with_defaults() : rule;
 }

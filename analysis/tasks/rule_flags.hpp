@@ -43,6 +43,9 @@ class RuleFlags {
   [[nodiscard]] bool has_parameters() const { return p_ || !parameters_.empty(); }
   /// For a command that was given no rule. `advice` ends the message about --p and --param.
   void refuse_values_without_rule(std::string_view advice = {}) const;
+  /// Gives the objectives the values of --p and --param for their parameters. From then on, a rule
+  /// need not have those parameters.
+  void set_parameters_of(std::vector<Objective>& objectives) const;
   /// The rule with its parameters' values. `lambda` is for a formula that mentions λ. Parameters
   /// that were given ranges are left as they are, and the ranges are returned too.
   [[nodiscard]] std::pair<Rule, std::vector<Axis>> rule_and_ranges(
@@ -72,6 +75,8 @@ class RuleFlags {
   OptionalText rule_, formula_, step_length_, label_, p_;
   std::vector<std::string> parameters_;
   mutable std::optional<detail::RuleSource> source_;
+  /// The names that set_parameters_of() has found in an objective.
+  mutable std::set<std::string> objective_parameters_;
 };
 
 /// Reads a comma-separated list such as "bb1,left:p=1.5,@mine.rule:m=10,cg".

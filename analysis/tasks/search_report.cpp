@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "objectives/title.hpp"
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
 #include "rules/rule_values.hpp"
@@ -25,12 +26,32 @@ std::string values_in_heading(const std::vector<Number>& values) {
   return join(parts);
 }
 
+std::string published_title(const Rule& rule) {
+  return is_own({"", rule}) ? title_of(rule) : with_published_spelling(title_of(rule));
+}
+
+}  // namespace
+
 std::string files_in_heading(const std::vector<std::string>& paths) {
   if (paths.size() > kMaxListedInHeading) return fmt::format("{} matrices", paths.size());
   std::vector<std::string> names;
   for (const std::string& path : paths)
     names.push_back(std::filesystem::path(path).filename().string());
   return join(names);
+}
+
+std::string objectives_in_heading(const std::vector<Objective>& objectives) {
+  std::vector<std::string> names;
+  std::set<std::size_t> sizes;
+  for (const Objective& objective : objectives) {
+    const std::string name = title_of_objective(objective);
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+    sizes.insert(objective.size());
+  }
+  return fmt::format(
+      "{}, n = {}",
+      names.size() > kMaxListedInHeading ? fmt::format("{} functions", names.size()) : join(names),
+      values_in_heading(std::vector(sizes.begin(), sizes.end())));
 }
 
 std::string problems_in_heading(const ProblemOptions& problems) {
@@ -55,12 +76,6 @@ std::string problems_in_heading(const ProblemOptions& problems) {
   return join(parts, "; ");
 }
 
-std::string published_title(const Rule& rule) {
-  return is_own({"", rule}) ? title_of(rule) : with_published_spelling(title_of(rule));
-}
-
-}  // namespace
-
 std::vector<SolverName> names_in_test(const SearchOptions& options, const SearchResult& result) {
   std::vector<SolverName> names = display_names(ranked_rivals(options, result));
   const Rule& chosen = result.front.back().rule;
@@ -70,8 +85,8 @@ std::vector<SolverName> names_in_test(const SearchOptions& options, const Search
 }
 
 std::string heading_of(const SearchOptions& options, const SearchResult& result,
-                       const ProblemOptions& problems,
-                       const std::vector<std::string>& test_matrices) {
+                       const ProblemOptions& problems, const std::string& trained_on,
+                       const std::string& tested_on) {
   std::string subject = fmt::format("The best of {} formulas", result.candidates);
   if (options.rule) {
     // The legend has the values of one or two tuned parameters.
@@ -88,8 +103,7 @@ std::string heading_of(const SearchOptions& options, const SearchResult& result,
     });
     subject = published_title(chosen) + detail::describe_rule_values(shown) + ", tuned";
   }
-  return subject + " on " + problems_in_heading(problems) +
-         (test_matrices.empty() ? "" : "; tested on " + files_in_heading(test_matrices));
+  return subject + " on " + trained_on + (tested_on.empty() ? "" : "; tested on " + tested_on);
 }
 
 void write_scan(ReportBuilder& report, const CostScan& scan) {

@@ -11,10 +11,15 @@ namespace stepdyn::tasks {
 std::vector<detail::SolverName> names_in_test(const SearchOptions& options,
                                               const SearchResult& result);
 
-/// The figure's heading: what was searched, and on which problems.
+/// Short descriptions of problems.
+std::string problems_in_heading(const ProblemOptions& problems);
+std::string files_in_heading(const std::vector<std::string>& paths);
+std::string objectives_in_heading(const std::vector<Objective>& objectives);
+
+/// The figure's heading: what was searched, and on which problems. `tested_on` may be empty.
 std::string heading_of(const SearchOptions& options, const SearchResult& result,
-                       const ProblemOptions& problems,
-                       const std::vector<std::string>& test_matrices);
+                       const ProblemOptions& problems, const std::string& trained_on,
+                       const std::string& tested_on);
 
 /// Writes search-costs.csv.
 void write_scan(ReportBuilder& report, const detail::CostScan& scan);

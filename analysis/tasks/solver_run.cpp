@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "objectives/objective_code.hpp"
 #include "solver/operator_data.hpp"
 #include "solver/runs.hpp"
 #include "tasks/divergence_warnings.hpp"
@@ -14,21 +15,49 @@ std::vector<std::string> with_rule_column(std::vector<std::string> header, bool 
   return header;
 }
 
+std::vector<std::string> trace_header(const Objective* objective, bool has_rule_column) {
+  std::vector<std::string> header =
+      with_rule_column({"k", "gradient_norm", "alpha", "sin_theta", "epsilon", "log_gradient_norm"},
+                       has_rule_column);
+  if (objective == nullptr) return header;
+  header.insert(header.end(), {"f", "gradients", "values"});
+  for (std::size_t i = 0; i < objective->size() && objective->code().has_letter_variables; ++i)
+    header.push_back(objective->variable_name(i));
+  return header;
+}
+
 }  // namespace
 
 SolverRuns::SolverRuns(ReportBuilder& report, const Problem& problem, const SolveOptions& options,
                        bool has_rule_column)
+    : SolverRuns(report, &problem, nullptr, options, has_rule_column) {}
+
+SolverRuns::SolverRuns(ReportBuilder& report, const Objective& objective,
+                       const SolveOptions& options, bool has_rule_column)
+    : SolverRuns(report, nullptr, &objective, options, has_rule_column) {}
+
+SolverRuns::SolverRuns(ReportBuilder& report, const Problem* problem, const Objective* objective,
+                       const SolveOptions& options, bool has_rule_column)
     : problem_(problem),
+      objective_(objective),
       options_(options),
       has_rule_column_(has_rule_column),
-      trace_(report.csv(with_rule_column(
-          {"k", "gradient_norm", "alpha", "sin_theta", "epsilon", "log_gradient_norm"},
-          has_rule_column))),
+      trace_(report.csv(trace_header(objective, has_rule_column))),
       points_(report.csv(with_rule_column({"x"}, has_rule_column), "solution")) {}
 
-void SolverRuns::end_row(detail::CsvWriter& csv, const SolverSpec& solver) const {
-  if (has_rule_column_) csv.text(solver.label);
-  csv.end_row();
+void SolverRuns::write_row(const Iterate& row, const SolverSpec& solver) {
+  trace_.integer(row.k);
+  for (const std::string& digits : row.digits) trace_.word(digits);
+  if (row.digits.empty())
+    trace_.number(row.gradient_norm()).number(row.alpha).number(row.sin_theta).number(row.epsilon);
+  trace_.number(row.log_gradient_norm());
+  if (has_rule_column_) trace_.text(solver.label);
+  if (objective_ != nullptr) {
+    trace_.number(row.f).integer(row.gradients).integer(row.values);
+    for (std::size_t i = 0; i < row.x.size() && objective_->code().has_letter_variables; ++i)
+      trace_.number(row.x[i]);
+  }
+  trace_.end_row();
 }
 
 SolverRun SolverRuns::run(const SolverSpec& solver,
@@ -36,14 +65,7 @@ SolverRun SolverRuns::run(const SolverSpec& solver,
   SolverRun run;
   std::int64_t last_k = 1;
   const auto add_row = [&](const Iterate& row) {
-    trace_.integer(row.k);
-    for (const std::string& digits : row.digits) trace_.word(digits);
-    if (row.digits.empty())
-      trace_.number(row.gradient_norm())
-          .number(row.alpha)
-          .number(row.sin_theta)
-          .number(row.epsilon);
-    end_row(trace_.number(row.log_gradient_norm()), solver);
+    write_row(row, solver);
     last_k = row.k;
     run.last_epsilon = row.epsilon;
     if (row.k == 1) run.first_log_norm = row.log_gradient_norm();
@@ -51,15 +73,16 @@ SolverRun SolverRuns::run(const SolverSpec& solver,
       run.log_growth = row.log_gradient_norm() - run.first_log_norm;
     observer(row, run);
   };
-  run.solution = solver.rule ? solve(problem_, *solver.rule, options_, add_row)
-                             : detail::solve_by_conjugate_gradients(problem_, options_, add_row);
+  run.solution = objective_ != nullptr ? solve(*objective_, *solver.rule, options_, add_row)
+                 : solver.rule         ? solve(*problem_, *solver.rule, options_, add_row)
+                               : detail::solve_by_conjugate_gradients(*problem_, options_, add_row);
   // Eigen's count is lost when a step meets negative curvature.
   if (!solver.rule) run.solution.gradients = run.solution.iterations = last_k - 1;
   const Solution& solution = run.solution;
   for (std::size_t i = 0; i < solution.x.size(); ++i) {
-    end_row(solution.x_digits.empty() ? points_.number(solution.x[i])
-                                      : points_.word(solution.x_digits[i]),
-            solver);
+    solution.x_digits.empty() ? points_.number(solution.x[i]) : points_.word(solution.x_digits[i]);
+    if (has_rule_column_) points_.text(solver.label);
+    points_.end_row();
   }
   return run;
 }
@@ -69,15 +92,18 @@ void SolverRuns::close() {
   points_.close();
 }
 
-void summarise(const Problem& problem, const Solution& solution,
+void summarise(std::size_t n, const Solution& solution,
                const std::function<void(std::string_view, Json)>& set) {
   set("status", name(solution.status));
   set("iterations", solution.iterations);
   set("products", solution.gradients);
   set("relative_gradient", solution.relative_gradient);
   set("rises", solution.rises);
-  set("n", problem.a.size());
+  set("n", n);
   set("error", solution.error);
+  set("f", solution.f);
+  set("gradients", solution.gradients);
+  set("values", solution.values);
 }
 
 std::optional<double> divergence_rate(const Problem& problem, const SolverRun& run) {

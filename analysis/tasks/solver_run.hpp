@@ -20,6 +20,9 @@ class SolverRuns {
   /// With `has_rule_column`, each row ends with the solver's label.
   SolverRuns(ReportBuilder& report, const Problem& problem, const SolveOptions& options,
              bool has_rule_column);
+  /// The trace then also has f, the costs so far, and any variables that are called x, y and z.
+  SolverRuns(ReportBuilder& report, const Objective& objective, const SolveOptions& options,
+             bool has_rule_column);
 
   /// The observer also gets the run so far, which includes that row.
   SolverRun run(const SolverSpec& solver,
@@ -27,16 +30,20 @@ class SolverRuns {
   void close();
 
  private:
-  void end_row(detail::CsvWriter& csv, const SolverSpec& solver) const;
+  SolverRuns(ReportBuilder& report, const Problem* problem, const Objective* objective,
+             const SolveOptions& options, bool has_rule_column);
+  void write_row(const Iterate& row, const SolverSpec& solver);
 
-  const Problem& problem_;
+  /// One of these is null.
+  const Problem* problem_;
+  const Objective* objective_;
   SolveOptions options_;
   bool has_rule_column_;
   detail::CsvWriter trace_, points_;
 };
 
 /// Calls `set` with each of a run's keys in the JSON summary.
-void summarise(const Problem& problem, const Solution& solution,
+void summarise(std::size_t n, const Solution& solution,
                const std::function<void(std::string_view, Json)>& set);
 
 /// The mean growth of ‖g‖ per step, if the run shows that the method diverges. One that does so

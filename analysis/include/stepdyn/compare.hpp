@@ -69,7 +69,8 @@ struct Comparison {
   std::vector<double> landed{};
   /// By solver. See stepdyn::products_per_step().
   std::vector<int> products_per_step{};
-  /// For each instance, the index of its matrix among the distinct ones, ignoring rotations.
+  /// For each instance, the index of its matrix among the distinct ones, ignoring rotations. All
+  /// sizes and starts of an objective count as one matrix.
   std::vector<std::size_t> matrices{};
   /// For each outcome, its Solution::gradients. If this is empty, products() multiplies the
   /// iterations by products_per_step.
@@ -78,6 +79,9 @@ struct Comparison {
   std::vector<std::int64_t> values{};
   std::vector<double> f{};
 
+  /// The position of a run in `outcomes` and in the other lists with an entry for each.
+  [[nodiscard]] std::size_t index(std::size_t instance, std::size_t solver,
+                                  std::size_t tolerance) const;
   [[nodiscard]] const Outcome& outcome(std::size_t instance, std::size_t solver,
                                        std::size_t tolerance) const;
   /// The products with A that this outcome took.
@@ -88,9 +92,12 @@ struct Comparison {
   /// The iteration counts at one tolerance, of the instances that `keep` accepts, or of all.
   [[nodiscard]] CostTable costs(std::size_t tolerance,
                                 const std::function<bool(const Instance&)>& keep = {}) const;
-  /// The same in products with A, which is the fair measure.
+  /// The same in products with A or gradients of an objective, which is the fair measure.
   [[nodiscard]] CostTable products(std::size_t tolerance,
                                    const std::function<bool(const Instance&)>& keep = {}) const;
+  /// The same in values of f.
+  [[nodiscard]] CostTable function_values(
+      std::size_t tolerance, const std::function<bool(const Instance&)>& keep = {}) const;
 };
 
 /// Runs every solver on every instance. One run serves all the tolerances, which replace

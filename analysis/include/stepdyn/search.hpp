@@ -12,6 +12,8 @@ namespace stepdyn {
 struct TrainingProblem {
   Problem problem;
   SolveOptions options;
+  /// If this is set, it is solved in place of `problem`.
+  std::optional<Objective> objective = std::nullopt;
 };
 
 /// Gives the same problem for the same number, and may be called from several threads. A search
@@ -44,6 +46,11 @@ ProblemGenerator varied_problems(const SolvePolicy& policy = {}, std::uint64_t s
                                                                           kVariedSizes.end()},
                                  const std::vector<double>& kappas = {});
 
+/// The objectives in turn, each time from another perturbed start. Of the policy, only the options
+/// and the tolerances apply.
+ProblemGenerator objective_problems(std::vector<Objective> objectives,
+                                    const SolvePolicy& policy = {}, std::uint64_t seed = 1);
+
 struct SearchOptions {
   static constexpr std::size_t kDefaultFormulaBudget = 110000;
   static constexpr std::size_t kDefaultTuningBudget = 12000;
@@ -51,7 +58,8 @@ struct SearchOptions {
   ProblemGenerator exercises = varied_problems();
   /// The problems of the test stage. By default they come from `exercises` too.
   ProblemGenerator test_exercises{};
-  /// By default the published rules. Each must have a Rule.
+  /// By default the published rules, and on objectives or against momentum the baselines. Each must
+  /// have a Rule.
   std::vector<SolverSpec> rivals{};
   /// The rule to tune, and the ranges of the parameters to vary; Axis::count is ignored. Without a
   /// rule, formulas are searched.
@@ -84,8 +92,8 @@ struct SearchResult {
   /// The shortest first, and each cheaper than those before. The last is the chosen rule. A formula
   /// that was searched for is proved to converge.
   std::vector<ParetoEntry> front;
-  /// Products with A on the test problems: first the chosen rule, then the rivals, best first.
-  /// A failure is infinite.
+  /// Products with A, or gradients, on the test problems: first the chosen rule, then the rivals,
+  /// best first. A failure is infinite.
   CostTable test;
   /// The chosen rule against each rival. Here a failure counts as twice the step limit.
   std::vector<PairedComparison> pairings;
@@ -99,6 +107,8 @@ struct SearchResult {
   /// If a rule was tuned: that rule with its own values. A parameter that has none is at the middle
   /// of its range.
   std::optional<Rule> untuned{};
+  /// The test objectives on which the chosen rule and its best rival ended in different minima.
+  std::vector<std::string> different_minima{};
 };
 
 /// The result depends on the options alone, and not on the threads or processes.

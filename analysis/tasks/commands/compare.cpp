@@ -5,6 +5,7 @@
 
 #include "comparison/cost_csv.hpp"
 #include "comparison/mean_costs.hpp"
+#include "comparison/minima.hpp"
 #include "comparison/problem_names.hpp"
 #include "rules/naming.hpp"
 #include "tasks/table_flags.hpp"
@@ -26,11 +27,15 @@ class CompareCommand final : public Task {
 
   void declare(Flags& flags) override {
     flags.value("--rules LIST",
-                "Rules such as left:p=1.5 or @FILE, the floor cr, and the baseline cg",
+                "Rules such as left:p=1.5 or @FILE, the floor cr, and the baselines cg and lbfgs",
                 kPapersRules, [this](const std::string& text) { rules_ = text; });
     flags.toggle("--floor", cr_as_bound_, "Run cr as the floor only, and leave it out of the wins");
-    flags.choice("--measure WHAT", measure_, kMeasureNames, "Rank by products with A, or by steps");
-    flags.integer("--runs R", runs_, 1, 1'000'000, "Seeded runs of each problem");
+    flags.choice("--measure WHAT", measure_, kMeasureNames,
+                 "Rank by products with A, by steps, or by the gradients or values of an objective",
+                 "products or gradients");
+    flags.integer(
+        "--runs R", runs_, 1, 1'000'000,
+        "Seeded runs of each problem; an objective's start is perturbed in all but the first");
     rule_.declare(flags, RangeSyntax::list);
     problem_.declare(flags);
     table_.declare(flags);
@@ -58,7 +63,7 @@ class CompareCommand final : public Task {
         tables.add({file->solvers, part.costs}, {}, part.tolerance);
       }
       report.print("");
-      report_resampling(report, file->groups, false);
+      report_resampling(report, file->groups, RunGroups::problems);
       DocumentTable means = mean_cost_table(group_runs(*file), file->solvers, false);
       means.caption = fmt::format("{} in {}.",
                                   file->group_names.size() * groups.size() < file->costs.size()
@@ -74,8 +79,8 @@ class CompareCommand final : public Task {
   }
 
  private:
-  enum class Measure : std::uint8_t { products, steps };
-  static constexpr EnumNames kMeasureNames{"measure", "products steps"};
+  enum class Measure : std::uint8_t { products, steps, gradients, values };
+  static constexpr EnumNames kMeasureNames{"measure", "products steps gradients values"};
   static constexpr const char* kPapersRules = "bb1,bb2,left,right,ml,mr";
 
   /// `lambda` is given if every problem has that value. Otherwise compare() sets it for each.
@@ -90,6 +95,7 @@ class CompareCommand final : public Task {
     } else {
       rule_.refuse_values_without_rule("; in --rules write left:p=1.5");
     }
+    if (!rules_) add_baselines(result);
     if (cr_as_bound_) {
       std::erase_if(result, [](const SolverSpec& solver) {
         return is_conjugate_residuals(solver) && !is_own(solver);
@@ -98,6 +104,28 @@ class CompareCommand final : public Task {
       result.push_back(SolverSpec::parse("cr"));
     }
     return with_distinct_labels(std::move(result));
+  }
+
+  /// On an objective, and beside a method with momentum, gradient methods alone would flatter.
+  void add_baselines(std::vector<SolverSpec>& solvers) const {
+    const bool has_momentum = std::ranges::any_of(solvers, [](const SolverSpec& solver) {
+      return solver.rule && solver.rule->has_momentum();
+    });
+    const SolveOptions& options = problem_.options().solver;
+    if (options.digits != 0 || !(has_momentum || problem_.has_objective())) return;
+    if (!problem_.has_objective() && !has_line_search_or_bound(options))
+      solvers.push_back(SolverSpec::parse("cg"));
+    if (std::ranges::none_of(solvers, is_lbfgs)) solvers.push_back(SolverSpec::parse("lbfgs"));
+  }
+
+  static bool is_lbfgs(const SolverSpec& solver) {
+    return solver.rule && solver.rule->kind() == Rule::Kind::lbfgs;
+  }
+
+  [[nodiscard]] CostTable ranked_costs(const Comparison& comparison, std::size_t tolerance) const {
+    if (measure_ == Measure::values) return comparison.function_values(tolerance);
+    return measure_ == Measure::steps ? comparison.costs(tolerance)
+                                      : comparison.products(tolerance);
   }
 
   static std::string count_problems(const std::vector<CostsAtTolerance>& groups) {
@@ -120,20 +148,31 @@ class CompareCommand final : public Task {
       for (const std::vector<double>& row : details.steps.costs)
         details.cr_costs.push_back(row.begin()[cr - solvers.begin()]);
     }
-    for (CostTable* const costs : {&details.steps, &details.products}) {
+    if (problem_.has_objective()) {
+      details.values = comparison.function_values(tolerance);
+      if (const auto lbfgs = std::ranges::find_if(solvers, is_lbfgs); lbfgs != solvers.end())
+        details.lbfgs = lbfgs - solvers.begin();
+    }
+    CostTable ranked = ranked_costs(comparison, tolerance);
+    for (CostTable* const costs : {&details.steps, &details.products, &ranked}) {
       if (!cr_as_bound_) break;
       costs->solvers.pop_back();
       for (std::vector<double>& row : costs->costs) row.pop_back();
     }
-    tables.add(measure_ == Measure::steps ? details.steps : details.products, details);
+    tables.add(ranked, details);
   }
 
   /// Returns the figure's heading.
   std::string run_rules(const Invocation& invocation, ReportBuilder& report,
                         ComparisonReport& tables) const {
-    std::vector<Instance> instances = problem_.instances(invocation, runs_);
-    const bool share_lambda = std::ranges::all_of(
-        instances, [&](const Instance& each) { return each.kappa == problem_.lambda(); });
+    const bool has_objective = problem_.has_objective();
+    if (measure_ == Measure::values && !has_objective)
+      throw InputError("--measure values goes with --objective");
+    std::vector<Instance> instances = problem_.instances(invocation, rule_, runs_);
+    const bool share_lambda =
+        has_objective || std::ranges::all_of(instances, [&](const Instance& each) {
+          return each.kappa == problem_.lambda();
+        });
     const std::vector<SolverSpec> solvers =
         chosen_solvers(invocation, share_lambda ? problem_.lambda() : std::nullopt);
     const Comparison comparison =
@@ -147,18 +186,24 @@ class CompareCommand final : public Task {
     report.settings({{"rules", rules},
                      {"runs", runs_},
                      {"floor", cr_as_bound_},
-                     {"measure", kMeasureNames.of(measure_)}});
+                     {"measure", kMeasureNames.of(has_objective && measure_ == Measure::products
+                                                      ? Measure::gradients
+                                                      : measure_)}});
 
     // A user's rule has this in its name.
     const bool adaptive = std::ranges::any_of(solvers, [](const SolverSpec& solver) {
       return solver.rule && solver.rule->is_adaptive() && !is_own(solver);
     });
-    const std::string conditions = fmt::format("{}{}", problem_.heading_suffix(),
-                                               adaptive ? "; p = 1 + sin θ unless given" : "");
+    const StopRule stop = problem_.options().solver.stop;
+    const std::string conditions = fmt::format(
+        "{}{}{}", problem_.heading_suffix(),
+        stop == StopRule::relative ? "" : fmt::format(", tolerance on {}", stop_quantity(stop)),
+        adaptive ? "; p = 1 + sin θ unless given" : "");
     const std::size_t count = comparison.instances.size();
-    std::string heading = fmt::format(
-        "{} on {} problem{} ({}){}", counts_products(comparison) ? "Products with A" : "Iterations",
-        count, count == 1 ? "" : "s", describe_problems(comparison.instances), conditions);
+    std::string heading =
+        fmt::format("{} on {} problem{} ({}){}", cost_name(comparison), count,
+                    count == 1 ? "" : "s", describe_problems(comparison.instances), conditions);
+    heading[0] = static_cast<char>(std::toupper(heading[0]));
     report.add_line(heading);
     const std::vector<SolverName> names = display_names(solvers);
     if (const std::string key = key_to(names); !key.empty()) report.add_line(key);
@@ -168,18 +213,25 @@ class CompareCommand final : public Task {
       report_tolerance(comparison, solvers, i, tables);
     remark_on_rounding(report, comparison, names);
     report.print("");
-    report_resampling(report, comparison.matrices);
+    report_resampling(report, comparison.matrices,
+                      has_objective ? RunGroups::functions : RunGroups::matrices);
+    if (has_objective) {
+      const DoubtfulMinima doubts = doubtful_minima(comparison);
+      warn_of_different_minima(report, doubts.different);
+      warn_of_stops_above_minimum(report, doubts.above_minimum);
+    }
     report.add_table(table_of_means(comparison, names, conditions));
     return heading;
   }
 
-  /// Whether the costs are products with A, and these differ from the iterations.
-  [[nodiscard]] bool counts_products(const Comparison& comparison) const {
-    for (std::size_t i = 0; i < comparison.tolerances.size() && measure_ == Measure::products;
-         ++i) {
-      if (comparison.products(i).costs != comparison.costs(i).costs) return true;
+  /// Products with A are called iterations where the two are the same.
+  [[nodiscard]] const char* cost_name(const Comparison& comparison) const {
+    if (measure_ == Measure::steps) return "iterations";
+    if (problem_.has_objective()) return measure_ == Measure::values ? "values of f" : "gradients";
+    for (std::size_t i = 0; i < comparison.tolerances.size(); ++i) {
+      if (comparison.products(i).costs != comparison.costs(i).costs) return "products with A";
     }
-    return false;
+    return "iterations";
   }
 
   [[nodiscard]] DocumentTable table_of_means(const Comparison& comparison,
@@ -187,11 +239,14 @@ class CompareCommand final : public Task {
                                              const std::string& conditions) const {
     std::vector<std::string> headings;
     for (const SolverName& name : names) headings.push_back(name.published);
-    DocumentTable table = mean_cost_table(group_runs(comparison, measure_ == Measure::products),
-                                          headings, cr_as_bound_);
-    table.caption = fmt::format("Mean number of {} to reduce ‖g‖ by the tolerance ({}){}.",
-                                counts_products(comparison) ? "products with A" : "iterations",
-                                describe_problems(comparison.instances), conditions);
+    std::vector<CostTable> costs;
+    for (std::size_t i = 0; i < comparison.tolerances.size(); ++i)
+      costs.push_back(ranked_costs(comparison, i));
+    DocumentTable table = mean_cost_table(group_runs(comparison, costs), headings, cr_as_bound_);
+    table.caption =
+        fmt::format("Mean number of {} to {} the tolerance ({}){}.", cost_name(comparison),
+                    problem_.options().solver.stop == StopRule::relative ? "reduce ‖g‖ by" : "meet",
+                    describe_problems(comparison.instances), conditions);
     if (std::ranges::any_of(comparison.outcomes, [](const Outcome& outcome) {
           return outcome.status != Status::converged;
         })) {

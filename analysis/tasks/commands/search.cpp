@@ -4,6 +4,7 @@
 #include "comparison/cost_csv.hpp"
 #include "comparison/matrices.hpp"
 #include "comparison/solver_names.hpp"
+#include "comparison/solver_spec.hpp"
 #include "rule_search/cost_scan.hpp"
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
@@ -88,6 +89,9 @@ class SearchCommand final : public Task {
     flags.texts(
         "--test-matrix FILE", test_matrices_,
         "Test on this matrix, and not on fresh problems of the training's kind; repeatable");
+    flags.texts(
+        "--test-objective LIST", test_objectives_,
+        "Test on these objectives, and not on new starts of those of --objective; repeatable");
     flags.toggle("--resume", resume_, "Go on from where an interrupted search was");
     rule_.declare(flags, RangeSyntax::tuning);
     problem_.declare(flags);
@@ -95,12 +99,8 @@ class SearchCommand final : public Task {
 
   Report run(const Invocation& invocation) override {
     if (rivals_) rivals_.value = with_distinct_labels(parse_solvers(invocation, *rivals_.text));
-    SearchOptions options{.exercises = problem_.problem_generator(invocation),
-                          .rivals = rivals_.value,
-                          .budget = budget_,
-                          .seed = invocation.seed};
-    if (!test_matrices_.empty())
-      options.test_exercises = problem_.problem_generator(invocation, test_matrices_);
+    SearchOptions options{.rivals = rivals_.value, .budget = budget_, .seed = invocation.seed};
+    choose_problems(invocation, options);
     if (rule_.given(invocation)) {
       std::tie(options.rule, options.ranges) = rule_.rule_and_ranges(invocation, problem_.lambda());
     } else {
@@ -118,7 +118,7 @@ class SearchCommand final : public Task {
     const SearchCheckpoint checkpoint(
         report.folder().checkpoint(),
         search_identity(options, problem_.options(), invocation.has_option("iteration"),
-                        rivals_.text, test_matrices_));
+                        rivals_.text, test_matrices_, test_objectives_));
     if (!resume_ && checkpoint.exists())
       invocation.note(
           "an unfinished search in this folder is started afresh; --resume would have gone on with "
@@ -150,14 +150,46 @@ class SearchCommand final : public Task {
       CostTable best = result.test;
       best.solvers.resize(std::min(kShown, best.solvers.size()));
       for (std::vector<double>& row : best.costs) row.resize(best.solvers.size());
-      return SearchPlotData{heading_of(options, result, problem_.options(), test_matrices_),
-                            options.rule ? std::vector<ParetoEntry>() : result.front,
-                            profiles(best, invocation.seed, result.test_matrices), names, scan};
+      return SearchPlotData{
+          heading_of(options, result, problem_.options(), trained_on_, tested_on_),
+          options.rule ? std::vector<ParetoEntry>() : result.front,
+          profiles(best, invocation.seed, result.test_matrices), names, scan};
     });
     return report.finish();
   }
 
  private:
+  void choose_problems(const Invocation& invocation, SearchOptions& options) {
+    if (!problem_.has_objective()) {
+      if (!test_objectives_.empty()) throw InputError("--test-objective goes with --objective");
+      options.exercises = problem_.problem_generator(invocation);
+      trained_on_ = problems_in_heading(problem_.options());
+      if (test_matrices_.empty()) return;
+      options.test_exercises = problem_.problem_generator(invocation, test_matrices_);
+      tested_on_ = files_in_heading(test_matrices_);
+      return;
+    }
+    if (!test_matrices_.empty())
+      throw InputError("with --objective, the test's problems are given by --test-objective");
+    for (const SolverSpec& rival : rivals_.value) require_objective_solver(rival);
+    const ObjectiveFlags& flags = problem_.options().objectives;
+    const std::vector<Objective> training = problem_.objectives(invocation, flags, rule_);
+    options.exercises = problem_.objective_generator(invocation, training);
+    trained_on_ = objectives_in_heading(training) + problem_.heading_suffix();
+    if (test_objectives_.empty()) return;
+    const std::vector<Objective> test =
+        problem_.objectives(invocation, flags.choosing(test_objectives_), rule_);
+    options.test_exercises = problem_.objective_generator(invocation, test);
+    tested_on_ = objectives_in_heading(test);
+  }
+
+  /// How the problems of the test are related to those of the training.
+  [[nodiscard]] const char* test_caveat() const {
+    if (problem_.options().is_varied() || !tested_on_.empty()) return "";
+    return problem_.has_objective() ? ", with the same functions but new starts"
+                                    : ", with the same matrices or families but new vectors";
+  }
+
   void record_settings(ReportBuilder& report, const Invocation& invocation,
                        const SearchOptions& options) const {
     if (options.rule) report.settings(settings_of(*options.rule));
@@ -168,7 +200,8 @@ class SearchCommand final : public Task {
     report.settings(problem_.settings(invocation));
     report.settings({{"budget", budget_ > 0 ? Json(budget_) : Json()},
                      {"against", rivals_.text},
-                     {"test-matrix", test_matrices_}});
+                     {"test-matrix", test_matrices_},
+                     {"test-objective", test_objectives_}});
   }
 
   static void report_front(ReportBuilder& report, const SearchResult& result) {
@@ -199,7 +232,8 @@ class SearchCommand final : public Task {
                  result.candidates, result.choosing_problems);
     if (!result.against_start) {
       report.print(
-          "Each of these is proved to converge. Its cost there is a share of the best rival's:\n{}",
+          "Each of these is proved to converge on quadratics. Its cost there is a share of the "
+          "best rival's:\n{}",
           aligned_table(rows));
     }
     report.print("The choice{}:\n  {}",
@@ -241,14 +275,13 @@ class SearchCommand final : public Task {
     report.set("test_failures", failures);
     report.set("verdict", verdict_on(best));
 
-    report.print("\nThe test, in products with A on {} problems that played no part in that{}:\n{}",
-                 test.costs.size(),
-                 problem_.options().is_varied() || !test_matrices_.empty()
-                     ? ""
-                     : ", with the same matrices or families but new vectors",
-                 aligned_table(rows));
+    report.print("\nThe test, in {} on {} problems that played no part in that{}:\n{}",
+                 problem_.has_objective() ? "gradients" : "products with A", test.costs.size(),
+                 test_caveat(), aligned_table(rows));
     if (const std::string key = key_to(names); !key.empty()) report.add_line(key);
-    report_resampling(report, result.test_matrices);
+    report_resampling(report, result.test_matrices,
+                      problem_.has_objective() ? RunGroups::functions : RunGroups::matrices);
+    if (problem_.has_objective()) warn_of_different_minima(report, result.different_minima);
     if (const std::size_t met = count_distinct(result.test_matrices); met < test_matrices_.size())
       report.warn(fmt::format(
           "{} test matrices were given, but the test met only {}. Some are equal, or the test is "
@@ -272,7 +305,9 @@ class SearchCommand final : public Task {
   ProblemFlags problem_{ProblemFlags::Use::search};
   std::size_t budget_ = 0;
   Parsed<std::vector<SolverSpec>> rivals_;
-  std::vector<std::string> test_matrices_;
+  std::vector<std::string> test_matrices_, test_objectives_;
+  /// For the figure's heading.
+  std::string trained_on_, tested_on_;
   bool resume_ = false;
 };
 

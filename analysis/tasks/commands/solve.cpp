@@ -1,10 +1,12 @@
 #include <numbers>
 
 #include "comparison/solver_names.hpp"
+#include "comparison/solver_spec.hpp"
 #include "rules/naming.hpp"
 #include "solver/problem_lambda.hpp"
 #include "tasks/divergence_warnings.hpp"
 #include "tasks/model_flags.hpp"
+#include "tasks/objective_solve.hpp"
 #include "tasks/problem_flags.hpp"
 #include "tasks/solver_run.hpp"
 #include "text/strings.hpp"
@@ -15,7 +17,7 @@ namespace {
 class SolveCommand final : public Task {
  public:
   [[nodiscard]] Command help() const override {
-    return {"solve", "Run the real solver on a quadratic, and draw its trace",
+    return {"solve", "Run the real solver on a quadratic or on an objective, and draw its trace",
             "stepdyn solve --rule ml --problem geometric --n 100 --kappa 1e4"};
   }
 
@@ -27,12 +29,14 @@ class SolveCommand final : public Task {
   }
 
   Report run(const Invocation& invocation) override {
+    const Instance instance = problem_.instances(invocation, rule_, 1)[0];
     const std::vector<SolverSpec> all = solvers(invocation);
     const bool is_one_rule = all.size() == 1 && all[0].rule;
     if (flow_ && !is_one_rule) throw InputError("--flow goes with one step rule");
-    const Instance instance = problem_.instances(invocation, 1)[0];
-    const Problem problem = instance.make();
     const std::string where = " on " + describe(instance) + problem_.heading_suffix();
+    if (instance.make_objective)
+      return run_on_objective(invocation, all, instance.make_objective(), where);
+    const Problem problem = instance.make();
     note_meaning_of_lambda(invocation, all, problem);
     return is_one_rule
                ? run_one(invocation, detail::with_lambda_of(*all[0].rule, problem), problem, where)
@@ -47,7 +51,8 @@ class SolveCommand final : public Task {
     if (rules_ && !rule_.given(invocation)) {
       rule_.refuse_values_without_rule("; in --rules write left:p=1.5");
     } else {
-      for (const Rule& rule : rule_.variants(invocation, {}))
+      for (const Rule& rule :
+           rule_.variants(invocation, problem_.has_objective() ? problem_.lambda() : std::nullopt))
         all.push_back({detail::label_of(rule), rule});
     }
     all = detail::with_distinct_labels(all);
@@ -82,6 +87,26 @@ class SolveCommand final : public Task {
     return options;
   }
 
+  [[nodiscard]] Report run_on_objective(const Invocation& invocation,
+                                        const std::vector<SolverSpec>& all,
+                                        const Objective& objective,
+                                        const std::string& where) const {
+    if (flow_) throw InputError("--flow goes with a quadratic, and not with --objective");
+    for (const SolverSpec& solver : all) detail::require_objective_solver(solver);
+    ReportBuilder report(invocation, all.size() == 1 || rule_.given(invocation)
+                                         ? folder_suffix_of(*all.back().rule)
+                                         : "rules");
+    report.settings(all.size() == 1 ? settings_of(*all[0].rule) : Json{{"rules", labels_of(all)}});
+    report.settings(problem_.settings(invocation));
+    return report.finish(solve_objective(report, objective, all, solve_options(), where));
+  }
+
+  static std::vector<std::string> labels_of(const std::vector<SolverSpec>& all) {
+    std::vector<std::string> labels;
+    for (const SolverSpec& solver : all) labels.push_back(solver.label);
+    return labels;
+  }
+
   [[nodiscard]] Report run_one(const Invocation& invocation, const Rule& rule,
                                const Problem& problem, const std::string& where) const {
     const SolveOptions options = solve_options();
@@ -97,7 +122,7 @@ class SolveCommand final : public Task {
     runs.close();
 
     const Solution& solution = run.solution;
-    summarise(problem, solution,
+    summarise(problem.a.size(), solution,
               [&](std::string_view key, Json value) { report.set(key, std::move(value)); });
     const int products = products_per_step(rule, options.iteration);
     const std::string heading = detail::describe(rule) + where;
@@ -106,6 +131,7 @@ class SolveCommand final : public Task {
     report.print("  ‖g‖/‖g₁‖ = {} at the best point; the norm rose on {} steps",
                  number_text(solution.relative_gradient), solution.rises);
     if (products > 1) report.print("  Each step took {} products with A.", products);
+    if (solution.values > 0) report.print("  It took {} values of f.", solution.values);
     if (solution.status == Status::state_not_finite)
       report.print("  A state of the rule has become NaN or infinite.");
     if (solution.error) report.print("  ‖x − x*‖/‖x*‖ = {}", number_text(solution.error));
@@ -138,8 +164,7 @@ class SolveCommand final : public Task {
     const SolveOptions options = solve_options();
     ReportBuilder report(invocation,
                          rule_.given(invocation) ? folder_suffix_of(*all.back().rule) : "rules");
-    std::vector<std::string> labels;
-    for (const SolverSpec& solver : all) labels.push_back(solver.label);
+    const std::vector<std::string> labels = labels_of(all);
     report.setting("rules", labels);
     report.settings(problem_.settings(invocation));
 
@@ -164,10 +189,11 @@ class SolveCommand final : public Task {
     runs.close();
 
     const std::string heading = "Convergence" + where;
-    report.print("{}, to ‖g‖/‖g₁‖ = {}:", heading, options.tolerance);
+    report.print("{}, to {}:", heading, stop_text(options));
     const bool converged = report_runs(report, problem, all, names, results);
     report.add_figure([&] {
-      return detail::ConvergencePlotData{heading, curves, options.tolerance};
+      return detail::ConvergencePlotData{
+          heading, curves, options.stop == StopRule::relative ? options.tolerance : 0};
     });
     return report.finish(converged);
   }
@@ -191,7 +217,7 @@ class SolveCommand final : public Task {
                       fmt::format("{:.3g}", solution.relative_gradient),
                       solution.error ? fmt::format("{:.3g}", *solution.error) : "-"});
       Json entry{{"rule", all[i].label}};
-      summarise(problem, solution,
+      summarise(problem.a.size(), solution,
                 [&](std::string_view key, Json value) { entry.set(key, std::move(value)); });
       if (const OptionalText warning = hidden_error_warning(problem, solution))
         warnings.push_back(fmt::format("with {}, {}", names[i].text, *warning));
