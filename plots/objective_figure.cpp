@@ -35,17 +35,17 @@ Panel path_panel(const detail::ObjectivePlotData& data, const std::vector<Style>
               {labels[0], false, ranges[0]},
               {labels[1], false, ranges[1]},
               {{lines, background}}};
-  Series ends{{}, dots("#000000", 1.0, 2)};
+  Series ends{{}, dots("#000000", 1.7, 2)};
   for (std::size_t i = 0; i < data.paths.size(); ++i) {
     const Points& points = data.paths[i].points;
     if (points.empty()) continue;
     Style thin = styles[i];
     thin.size = 0.9;
     panel.series.push_back({points, thin});
-    panel.series.push_back({points, dots(styles[i].colour, 0.3)});
+    panel.series.push_back({points, dots(styles[i].colour, points.size() > 50 ? 0.3 : 0.6)});
     ends.points.push_back(points.back());
   }
-  const Style start = dots("#000000", 0.9, 6);
+  const Style start = dots("#000000", 1.5, 6);
   if (!data.paths[0].points.empty()) panel.series.push_back({{data.paths[0].points[0]}, start});
   panel.series.push_back(ends);
   legend.insert(legend.end(), {{is_graph ? "f" : "contours of f", background},
