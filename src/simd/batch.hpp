@@ -44,8 +44,16 @@ inline Batch batch_min(Batch a, Batch b) { return choose(a < b, a, b); }
 inline Batch batch_max(Batch a, Batch b) { return choose(a > b, a, b); }
 #endif
 
-/// A bit for each positive lane. xsimd 8 cannot read a mask, so this loops if there is any.
-inline std::uint64_t positive_bits(Batch a) {
+/// A bit for each positive lane.
+template <class B>
+inline std::uint64_t positive_bits(B a) {
+#ifdef __AVX512F__
+  if constexpr (B::size == 8) return _mm512_cmp_pd_mask(a, _mm512_setzero_pd(), _CMP_GT_OQ);
+#endif
+#ifdef __AVX2__
+  if constexpr (B::size == 4) return static_cast<unsigned>(_mm256_movemask_pd(a > B(0.0)));
+#endif
+  // xsimd 8 cannot read a mask, so this loops if there is any.
   if (!xsimd::any(a > Batch(0.0))) return 0;
   double lanes[kWidth];
   store(lanes, a);

@@ -59,8 +59,11 @@ struct MobiusRun {
 constexpr double kMinRatio = 1e-80;
 constexpr double kMaxRatio = 1e80;
 
-/// Weights, which are the squared components of gradients, in rows of kPadding numbers. A row holds
-/// one component of that many cells, or that many components of one cell.
+/// The number of cells whose weights are stored side by side.
+constexpr std::size_t kStripCells = 16;
+
+/// Weights, which are the squared components of gradients, in rows. A row holds one component of
+/// kStripCells cells, or kPadding components of one cell.
 struct WeightsStrip {
   std::size_t lane;  ///< The lane of its first cell.
   std::size_t rows;
@@ -76,6 +79,7 @@ constexpr double kMinStoredExponent = -500;
 
 /// One step of some strips, once α is known. Each pointer to doubles is to kLanes numbers.
 struct WeightsStep {
+  /// At least one, in the order of their lanes.
   const WeightsStrip* strips;
   std::size_t count;
   /// Whether a row holds components of one cell, and not one component of several.

@@ -10,20 +10,27 @@ namespace {
 
 /// A register holds the same component of several cells.
 struct AcrossCells {
-  using P = Pack<1>;
-  static constexpr std::size_t kCells = kPadding;
+  /// Only AVX-512 has enough registers for the sums of two batches.
+  using P = Pack<kWidth == 8 ? 2 : 1>;
+  static constexpr std::size_t kCells = kStripCells;
+  static constexpr std::size_t kRow = kStripCells;
 
   static P get(const double* lanes) { return P::from(lanes); }
   static void put(const P& value, double* lanes) { value.to(lanes); }
   static P sum(const P& value) { return value; }
   static P minimum(const P& value) { return value; }
-  static std::uint64_t positive(const double* lanes) { return positive_bits(load(lanes)); }
+  static std::uint64_t positive(const double* lanes) {
+    std::uint64_t bits = 0;
+    for (std::size_t i = 0; i < P::kSize; i += kWidth) bits |= positive_bits(load(lanes + i)) << i;
+    return bits;
+  }
 };
 
 /// A register holds several components of one cell.
 struct AlongVector {
   using P = Chunk;
   static constexpr std::size_t kCells = 1;
+  static constexpr std::size_t kRow = kPadding;
 
   static P get(const double* lane) { return *lane; }
   static void put(const P& value, double* lane) {
@@ -56,22 +63,23 @@ struct PowerSums {
 };
 
 /// Takes w to w·(1 − λ/α)²/Σw, for the cells that begin `offset` into a strip. It carries the
-/// tangent vector with `kTangentSums` of its sums, unless that is 0.
+/// tangent vector with `kTangentSums` of its sums, unless that is 0. `scales` holds 1/(α²Σw).
 template <class Packing, std::size_t kTangentSums, bool kHasLowPart>
-void step_strip(const WeightsStep& s, const WeightsStrip strip, std::size_t offset) {
+void step_strip(const WeightsStep& s, const WeightsStrip strip, std::size_t offset,
+                const double* scales) {
   using P = typename Packing::P;
   constexpr bool kMeasure = kTangentSums > 0;
   const std::size_t lane = strip.lane + offset;
   const P alpha = Packing::get(s.alpha + lane);
   const P alpha_low = kHasLowPart ? Packing::get(s.alpha_low + lane) : 0;
   const P size = Packing::get(s.sums[0] + lane);
-  const P scale = 1 / (size * alpha * alpha);
+  const P scale = Packing::get(scales + lane);
   const P slope = kMeasure ? 2 * Packing::get(s.slope + lane) : 0;
 
   PowerSums<P, 3> moments;
   PowerSums<P, kTangentSums> tangents;
   P min_factor = HUGE_VAL;
-  for (std::size_t i = offset; i < strip.rows * kPadding; i += kPadding) {
+  for (std::size_t i = offset; i < strip.rows * Packing::kRow; i += Packing::kRow) {
     const P eigenvalue = P::from(strip.eigenvalues + i);
     const P weight = P::from(strip.weights + i);
     const P gap = kHasLowPart ? alpha - eigenvalue + alpha_low : alpha - eigenvalue;
@@ -141,7 +149,7 @@ void normalise_strip(const WeightsStep& s, const WeightsStrip strip, std::size_t
     const P size = Packing::get(s.sums[0] + lane);
     const P along = Packing::get(s.sums[3] + lane) / size;
     P length = 0;
-    for (std::size_t i = offset; i < strip.rows * kPadding; i += kPadding) {
+    for (std::size_t i = offset; i < strip.rows * Packing::kRow; i += Packing::kRow) {
       const P across = P::from(strip.tangent + i) - P::from(strip.weights + i) * along;
       across.to(strip.tangent + i);
       length = length + each(batch_abs, across);
@@ -152,7 +160,7 @@ void normalise_strip(const WeightsStep& s, const WeightsStrip strip, std::size_t
     inverse_norm = 1 / length;
   }
   P errors = 0;
-  for (std::size_t i = offset; i < strip.rows * kPadding; i += kPadding) {
+  for (std::size_t i = offset; i < strip.rows * Packing::kRow; i += Packing::kRow) {
     P weight = P::from(strip.weights + i);
     P exponent_offset = P::from(strip.exponent_offsets + i);
     if constexpr (kMeasure) {
@@ -175,12 +183,12 @@ void normalise_strip(const WeightsStep& s, const WeightsStrip strip, std::size_t
 }
 
 template <class Packing, auto kWork>
-[[gnu::flatten]] std::uint64_t each_strip(const WeightsStep& pointers) {
+[[gnu::flatten]] std::uint64_t each_strip(const WeightsStep& pointers, auto... arguments) {
   const WeightsStep s = pointers;
   std::uint64_t near_lanes = 0;
   for (const WeightsStrip* strip = s.strips; strip != s.strips + s.count; ++strip) {
     for (std::size_t offset = 0; offset < Packing::kCells; offset += Packing::P::kSize) {
-      kWork(s, *strip, offset);
+      kWork(s, *strip, offset, arguments...);
       const std::size_t lane = strip->lane + offset;
       near_lanes |= Packing::positive(s.near_eigenvector + lane) << lane;
     }
@@ -190,8 +198,16 @@ template <class Packing, auto kWork>
 
 template <class Packing, std::size_t kTangentSums>
 std::uint64_t step_strips(const WeightsStep& s) {
-  return s.alpha_low != nullptr ? each_strip<Packing, step_strip<Packing, kTangentSums, true>>(s)
-                                : each_strip<Packing, step_strip<Packing, kTangentSums, false>>(s);
+  // All divisions come first, so that no strip has to wait for its own.
+  alignas(Batch) double scales[kLanes];
+  const std::size_t end = s.strips[s.count - 1].lane + Packing::kCells;
+  for (std::size_t lane = s.strips[0].lane / kWidth * kWidth; lane < end; lane += kWidth) {
+    const Batch alpha = load(s.alpha + lane);
+    store(scales + lane, Batch(1.0) / (load(s.sums[0] + lane) * alpha * alpha));
+  }
+  return s.alpha_low != nullptr
+             ? each_strip<Packing, step_strip<Packing, kTangentSums, true>>(s, scales)
+             : each_strip<Packing, step_strip<Packing, kTangentSums, false>>(s, scales);
 }
 
 template <class Packing>

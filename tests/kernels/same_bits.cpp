@@ -75,9 +75,10 @@ Values weights_steps(const Kernels& kernels) {
     depths[i] = i % 3 == 0 ? -60 : 0;
   }
   const auto at = [&](std::size_t i) { return v[i].data(); };
-  const WeightsStrip strip{kPadding, kLanes / kPadding, at(0), at(1), at(2), at(3)};
   Values flat_lanes;
   for (const bool along_vector : {false, true}) {
+    const std::size_t rows = kLanes / (along_vector ? kPadding : kStripCells);
+    const WeightsStrip strip{kStripCells, rows, at(0), at(1), at(2), at(3)};
     for (const std::size_t tangent_sums : {0U, 2U, 3U}) {
       const WeightsStep step{&strip,
                              1,

@@ -26,9 +26,15 @@ NearEigenvectorCorrection::NearEigenvectorCorrection(const WeightsSpace& space,
   rule_.set(point, slope_input(layout_, layout_.parameter(0), true));
 }
 
+std::size_t NearEigenvectorCorrection::index_of(std::int64_t step) const {
+  // The usual case needs no division.
+  const auto count = static_cast<std::size_t>(step);
+  return ages_ <= kMinRecords ? count % kMinRecords : count % ages_;
+}
+
 const NearEigenvectorCorrection::Record* NearEigenvectorCorrection::recorded(
     std::int64_t step) const {
-  const Record& record = records_[static_cast<std::size_t>(step) % records_.size()];
+  const Record& record = records_[index_of(step)];
   return record.step == step ? &record : nullptr;
 }
 

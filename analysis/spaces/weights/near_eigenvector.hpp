@@ -57,9 +57,8 @@ class NearEigenvectorCorrection {
   };
 
   [[nodiscard]] const Record* recorded(std::int64_t step) const;
-  Record& slot(std::int64_t step) {
-    return records_[static_cast<std::size_t>(step) % records_.size()];
-  }
+  [[nodiscard]] std::size_t index_of(std::int64_t step) const;
+  Record& slot(std::int64_t step) { return records_[index_of(step)]; }
 
   std::size_t ages_;
   RuleLayout layout_;

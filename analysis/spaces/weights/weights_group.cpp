@@ -108,7 +108,7 @@ void WeightsGroup::lay_out() {
   std::size_t size = 0;
   for (const Member& member : members_) {
     const std::size_t n = member.eigenvalues.size();
-    const std::size_t lane = along_vector_ ? member.lane : member.lane / kPadding * kPadding;
+    const std::size_t lane = along_vector_ ? member.lane : member.lane / kStripCells * kStripCells;
     if (strips_.empty() || strips_.back().lane != lane) {
       strips_.emplace_back().lane = lane;
       offsets.push_back(size);
@@ -117,7 +117,7 @@ void WeightsGroup::lay_out() {
     rows = std::max(rows, along_vector_ ? (n + kPadding - 1) / kPadding : n);
     member_in_[member.lane] = &member;
     first_indices_[member.lane] = offsets.back() + member.lane - lane;
-    size = offsets.back() + rows * kPadding;
+    size = offsets.back() + rows * (along_vector_ ? kPadding : kStripCells);
   }
 
   const std::size_t each = size / kLanes + 1;
@@ -237,7 +237,11 @@ void WeightsGroup::run(std::size_t steps, bool measuring, Lanes* trail) {
     for (; near_lanes != 0; near_lanes &= near_lanes - 1)
       correct_alpha(static_cast<std::size_t>(std::countr_zero(near_lanes)), measuring);
     if (trail == nullptr) continue;
-    for (const Member& member : members_) trail[k][member.lane] = alpha[member.lane];
+    if (members_.size() == kLanes) {
+      trail[k] = alpha;
+    } else {
+      for (const Member& member : members_) trail[k][member.lane] = alpha[member.lane];
+    }
   }
   finish_chunk(measuring);
 }

@@ -65,7 +65,7 @@ class WeightsGroup {
 
   /// The index of a lane's component i in eigenvalues_, weights_, tangent_ and exponent_offsets_.
   [[nodiscard]] std::size_t index_of(std::size_t lane, std::size_t i) const {
-    return first_indices_[lane] + (along_vector_ ? i : i * kPadding);
+    return first_indices_[lane] + (along_vector_ ? i : i * kStripCells);
   }
   void lay_out();
   /// Computes the three newest sums from `values`, and stores them from index `first_sum` on.
