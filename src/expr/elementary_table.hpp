@@ -41,8 +41,8 @@
 namespace stepdyn::detail::inline expr {
 namespace {
 
-/// log(2^exponent · mantissa), for a mantissa within a factor √2 of 1. The kernels interleave this
-/// over several registers, which is faster than SLEEF's logarithm.
+/// log(2^exponent · mantissa), for a mantissa within a factor √2 of 1. It is about as fast and as
+/// accurate as SLEEF's u35, and the Lyapunov exponents in older checkpoints have its bits.
 template <class Number>
 [[gnu::always_inline]] inline Number logarithm_of(const Number& exponent, const Number& mantissa) {
   // log m = 2 artanh s = 2(s + s³/3 + s⁵/5 + …).

@@ -31,6 +31,10 @@ TEST(Sweep, EveryPathGivesTheScalarPathsBits) {
                                   {Map(Rule::named("right")), window()},
                                   {Map(Rule::named("mr")), window()},
                                   {Map(Rule::formula("sqrt(bb1*prev(bb2))/p", {"p"})), window()},
+                                  {Map(Rule::formula("bb2^0.9*p*exp(sin(bb1)/9)", {"p"})),
+                                   {{"lambda", 5, 99, 8}, {"p", 1.1, 1.9, 8}}},
+                                  {example_map("ikeda"), {{"u", 0.6, 0.95, 8}, {"c", 0.2, 0.6, 8}}},
+                                  {example_map("circle"), {{"w", 0, 1, 8}, {"k", 0, 3, 8}}},
                                   {example_map("henon"), henon}}) {
     const Grid grid(map, axes);
     const auto scalar = texts(CellKernel(map, {}, Isa::scalar).compute(grid, 0, grid.size()));
