@@ -22,7 +22,18 @@ const FixedPoint* principal_equilibrium(std::span<const FixedPoint> points,
   const auto best =
       std::min_element(points.begin(), points.end(),
                        [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
-  return best == points.end() ? nullptr : &*best;
+  if (best == points.end()) return nullptr;
+  // Symmetric equilibria of a system have the same radius, and rounding must not choose among them.
+  constexpr double kSameRadius = 1e-10;
+  const FixedPoint* shown = &*best;
+  for (const FixedPoint& point : points) {
+    if (space.has_search_box() &&
+        point.spectrum.radius <= best->spectrum.radius * (1 + kSameRadius) &&
+        is_stable(point.spectrum.stability) == is_stable(best->spectrum.stability) &&
+        point.state < shown->state)
+      shown = &point;
+  }
+  return shown;
 }
 
 }  // namespace stepdyn::detail::inline dynamics

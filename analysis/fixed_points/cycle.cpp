@@ -21,21 +21,17 @@ double resolution_of(const Map& map, std::size_t variable) {
   return map.space().explicit_map->scale_of(map.variables()[variable]).resolution;
 }
 
-bool coincide(const Map& map, const Circles& circles, const std::vector<double>& a,
-              const std::vector<double>& b, double tolerance) {
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    if (std::abs(circles.difference(i, a[i], b[i])) >
-        tolerance * (resolution_of(map, i) + std::abs(a[i])))
-      return false;
-  }
-  return true;
+State resolutions_of(const Map& map) {
+  State resolutions{};
+  for (std::size_t v = 0; v < map.dimension(); ++v) resolutions[v] = resolution_of(map, v);
+  return resolutions;
 }
 
 bool has_minimal_period(const Map& map, const Cycle& cycle, const Circles& circles) {
   // The tolerance is loose: at a period doubling the root is triple, and only a third of its digits
   // are correct.
   return std::none_of(cycle.begin() + 1, cycle.end(), [&](const auto& state) {
-    return coincide(map, circles, state, cycle[0], 1e-4);
+    return coincide(resolutions_of(map), circles, state, cycle[0], 1e-4);
   });
 }
 

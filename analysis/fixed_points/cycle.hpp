@@ -15,9 +15,16 @@ bool has_minimal_period(const Map& map, const Cycle& cycle, const Circles& circl
 
 /// SearchScale::resolution of one variable.
 double resolution_of(const Map& map, std::size_t variable);
-/// Whether two states agree in every variable to the relative `tolerance`.
-bool coincide(const Map& map, const Circles& circles, const std::vector<double>& a,
-              const std::vector<double>& b, double tolerance);
+State resolutions_of(const Map& map);
+/// Whether two states agree in every variable of `a` to the relative `tolerance`.
+inline bool coincide(const State& resolutions, const Circles& circles, std::span<const double> a,
+                     std::span<const double> b, double tolerance) {
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (std::abs(circles.difference(i, a[i], b[i])) > tolerance * (resolutions[i] + std::abs(a[i])))
+      return false;
+  }
+  return true;
+}
 
 /// Whether a state is within `tolerance` of a kink, where a min, max or switch changes branch.
 bool on_kink(const Map& map, std::vector<double> state, const std::vector<double>& point,

@@ -7,15 +7,8 @@
 namespace stepdyn::detail::inline fixed_points {
 namespace {
 
-// Distances are relative to a coordinate's size and resolution.
-
-/// Newton's method has found a root if its step and the residual are this small.
+/// Newton's method has found a root if its step is this small, and the residual too.
 constexpr double kMaxStep = 1e-7;
-constexpr double kMaxResidual = 1e-9;
-/// Two roots within this distance, about half of the digits, are the same.
-constexpr double kSameRoot = 1e-6;
-/// With a multiplier this close to 1 the limits above are unreliable, and the root is refined.
-constexpr double kNearlySingular = 1e-4;
 /// Refined roots are the same only if they agree to a few rounding errors.
 constexpr double kSameRefinedRoot = 1e-14;
 /// A candidate this close to one whose refinement failed is not refined.
@@ -26,14 +19,23 @@ constexpr double kRoundingLevel = 1e-15;
 /// Rounding errors in a Jacobian of large norm widen kModulusTolerance up to this.
 constexpr double kMaxModulusTolerance = 1e-8;
 
+}  // namespace
+
 double distance_from_one(const FixedPoint& fixed) {
   double distance = 1;
-  for (const std::complex<double>& mu : fixed.spectrum.values)
-    distance = std::min(distance, std::abs(mu - 1.0));
+  for (const std::complex<double>& mu : fixed.spectrum.values) {
+    if (std::abs(mu.real() - 1) < distance)
+      distance = std::min(distance, mu.imag() == 0 ? std::abs(mu.real() - 1) : std::abs(mu - 1.0));
+  }
   return distance;
 }
 
-}  // namespace
+double modulus_tolerance(std::span<const double> jacobian, std::size_t period) {
+  double squares = 0;
+  for (const double entry : jacobian) squares += entry * entry;
+  return std::clamp(kRoundingLevel * squares * static_cast<double>(period), kModulusTolerance,
+                    kMaxModulusTolerance);
+}
 
 RootSet::RootSet(const Map& map, std::size_t period, Effort effort, std::vector<double> point,
                  const Program& newton, Evaluator<double>& jacobian)
@@ -42,13 +44,14 @@ RootSet::RootSet(const Map& map, std::size_t period, Effort effort, std::vector<
       effort_(effort),
       point_(std::move(point)),
       circles_(map.space().circles_at(point_)),
+      resolutions_(resolutions_of(map)),
       newton_(newton),
       jacobian_(jacobian) {}
 
 bool RootSet::is_among(const Cycle& states, const std::vector<double>& state,
                        double tolerance) const {
   return std::ranges::any_of(states, [&](const std::vector<double>& other) {
-    return coincide(map_, circles_, state, other, tolerance);
+    return coincide(resolutions_, circles_, state, other, tolerance);
   });
 }
 
@@ -58,16 +61,9 @@ FixedPoint RootSet::linearise(const Cycle& cycle) {
   const std::vector<double>& first = *std::ranges::min_element(cycle);
   jacobian_.set(first);
   jacobian_.run();
-  std::array<double, kMaxDimension * kMaxDimension> matrix{};
-  double squares = 0;
-  for (std::size_t i = 0; i < n * n; ++i) {
-    matrix[i] = jacobian_[i];
-    squares += matrix[i] * matrix[i];
-  }
-  FixedPoint fixed{{},
-                   spectrum_of(matrix, n,
-                               std::clamp(kRoundingLevel * squares * static_cast<double>(period_),
-                                          kModulusTolerance, kMaxModulusTolerance))};
+  std::vector<double> matrix(n * n);
+  for (std::size_t i = 0; i < n * n; ++i) matrix[i] = jacobian_[i];
+  FixedPoint fixed{{}, spectrum_of(matrix, n, modulus_tolerance(matrix, period_))};
   std::copy_n(map_.space().to_values(first).begin(), n, fixed.state.begin());
   return fixed;
 }
@@ -87,7 +83,7 @@ void RootSet::add_candidate(std::vector<double>& state, double step, double resi
   constexpr std::size_t kMaxSingular = 64;
   if (!(residual < kMaxResidual)) return;
   for (std::size_t i = 0; i < state.size(); ++i) {
-    if (std::abs(state[i]) < 1e-18 * resolution_of(map_, i)) state[i] = 0;
+    if (std::abs(state[i]) < kNegligible * resolutions_[i]) state[i] = 0;
   }
   if (is_among(seen_, state, kSameRoot) || is_among(singular_states_, state, kSameRoot)) return;
   const Cycle cycle = cycle_of(map_, state, point_, period_);
@@ -106,7 +102,7 @@ void RootSet::refine(const std::vector<double>& state, bool from_both_sides) {
     for (const double side : {1, -1}) {
       std::vector<double> beside = middle;
       for (std::size_t i = 0; i < beside.size(); ++i)
-        beside[i] += side * kSameRoot * (std::abs(beside[i]) + resolution_of(map_, i));
+        beside[i] += side * kSameRoot * (std::abs(beside[i]) + resolutions_[i]);
       refine(beside, false);
     }
   };

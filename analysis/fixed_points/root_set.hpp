@@ -6,6 +6,22 @@
 
 namespace stepdyn::detail::inline fixed_points {
 
+// Distances are relative to a coordinate's size and resolution.
+
+/// A candidate with a larger residual is not a root.
+constexpr double kMaxResidual = 1e-9;
+/// Two roots within this distance, about half of the digits, are the same.
+constexpr double kSameRoot = 1e-6;
+/// With a multiplier this close to 1 the limits above are unreliable, and the root is refined.
+constexpr double kNearlySingular = 1e-4;
+/// A coordinate of a root that is smaller than this is 0.
+constexpr double kNegligible = 1e-18;
+
+/// The distance from 1 of the nearest multiplier, or 1 if that is less.
+double distance_from_one(const FixedPoint& fixed);
+/// The tolerance for spectrum_of() that allows for rounding in the Jacobian of `period` steps.
+double modulus_tolerance(std::span<const double> jacobian, std::size_t period);
+
 /// Collects the distinct equilibria or cycles at one parameter point from the final iterates of
 /// Newton's method. Candidates with a multiplier near 1 are refined in high precision.
 class RootSet {
@@ -39,6 +55,7 @@ class RootSet {
   Effort effort_;
   std::vector<double> point_;
   Circles circles_;
+  State resolutions_;
   const Program& newton_;
   Evaluator<double>& jacobian_;
 

@@ -184,9 +184,10 @@ Orbit run_orbit(const StateSpace& space, ScalarOrbit& orbit, const Duration& dur
       for (std::size_t age = orbit.state.size() / space.entries_per_step; age-- > 0;) observe(age);
     }
     if (k >= 0) decay.sample(orbit, k, duration.steps);
-    Behaviour ending = length == orbit.termination_step
-                           ? Behaviour::terminates
-                           : orbit.advance(k >= -space.alignment_steps);
+    // A system's exponents may be arbitrarily close, so all steps align its tangent vectors.
+    const bool aligns = space.has_search_box() || k >= -space.alignment_steps;
+    Behaviour ending =
+        length == orbit.termination_step ? Behaviour::terminates : orbit.advance(aligns);
     if (ending != Behaviour::none) {
       if (ending == Behaviour::terminates && length != orbit.termination_step &&
           orbit.confirms_termination && !orbit.confirms_termination(length + 1)) {

@@ -24,10 +24,13 @@ struct TrialOrbit {
 
 TrialOrbit trial_orbit(const Map& map) {
   TrialOrbit trial;
-  const Orbit result = orbit(map, {{0, 2 * kTrialSteps}}, [&](const OrbitPoint& row) {
-    trial.states.push_back(row.coordinates);
-  });
-  trial.ends_early = result.length < 2 * kTrialSteps;
+  const auto code = map.space().compile_scalar_orbit();
+  const auto orbit = code->start(checked_point(map), start_of(map), 0);
+  trial.states.push_back(orbit->state);
+  for (std::int64_t k = 0; k < 2 * kTrialSteps && !trial.ends_early; ++k) {
+    trial.ends_early = orbit->advance(false) != Behaviour::none;
+    if (!trial.ends_early) trial.states.push_back(orbit->state);
+  }
   if (!trial.ends_early) trial.states.erase(trial.states.begin(), trial.states.end() - kTrialSteps);
   return trial;
 }

@@ -6,6 +6,7 @@
 #include "orbits/orbit.hpp"
 #include "parallel/jobs.hpp"
 #include "sweeps/costs.hpp"
+#include "sweeps/grid_equilibria.hpp"
 
 namespace stepdyn {
 namespace detail::inline sweeps {
@@ -14,14 +15,6 @@ namespace {
 /// An orbit whose perturbations have shrunk by e²⁰ is on a stable equilibrium, and is not merely
 /// passing slowly through the bottleneck near a fold.
 constexpr double kDecisiveContraction = 20;
-
-void set_prediction(const FixedPoint& fixed, Cell& cell) {
-  cell.equilibrium = fixed.state[0];
-  cell.mu_re = fixed.spectrum.values[0].real();
-  cell.mu_im = fixed.spectrum.values[0].imag();
-  cell.radius = fixed.spectrum.radius;
-  cell.stability = fixed.spectrum.stability;
-}
 
 /// Reduces the extent of each angle to the angle's range. An extent that wraps around becomes the
 /// whole range, unless the orbit is a cycle, whose points can be read from `tail`.
@@ -62,11 +55,14 @@ std::vector<Lanes> CellKernel::starts() const {
 std::vector<Cell> CellKernel::compute(const Grid& grid, std::size_t first, std::size_t end) const {
   end = std::min(end, grid.size());
   std::vector<Cell> cells(end - first);
+  GridEquilibria* const equilibria = grid.equilibria();
+  if (equilibria != nullptr) equilibria->predict(grid, *finder_, kernels_, first, cells);
   for (std::size_t at = first; at < end; at += kLanes) {
-    ParameterBatch points = grid.block(at, end);
+    ParameterBatch points = equilibria != nullptr ? grid.points(at, end) : grid.block(at, end);
     const ExpectedRepeats repeats((grid.size() - at) / points.count - 1);
+    if (equilibria == nullptr) predict(points, &cells[at - first]);
     std::array<OrbitDetails, kLanes> lane_details;
-    fill(points, starts(), &cells[at - first], lane_details.data());
+    measure(points, starts(), &cells[at - first], lane_details.data());
   }
   return cells;
 }
@@ -74,6 +70,11 @@ std::vector<Cell> CellKernel::compute(const Grid& grid, std::size_t first, std::
 void CellKernel::fill(ParameterBatch& points, const std::vector<Lanes>& starts, Cell* cells,
                       OrbitDetails* lane_details) const {
   predict(points, cells);
+  measure(points, starts, cells, lane_details);
+}
+
+void CellKernel::measure(ParameterBatch& points, const std::vector<Lanes>& starts, Cell* cells,
+                         OrbitDetails* lane_details) const {
   if (duration_.steps > 0 && space_.has_orbits) {
     observe(points, starts, cells, lane_details);
     predict_from_orbits(points, cells, lane_details);

@@ -71,6 +71,9 @@ class CellKernel {
   [[nodiscard]] std::vector<Lanes> starts() const;
 
  private:
+  /// Completes cells that have their prediction: the orbit and the costs.
+  void measure(ParameterBatch& points, const std::vector<Lanes>& starts, Cell* cells,
+               OrbitDetails* lane_details) const;
   /// An orbit that reaches a stable cycle only late in the run may have a positive measured
   /// Lyapunov exponent. This replaces it by the cycle's own.
   void correct_late_arrival(const std::vector<double>& point, const State& last, Cell& cell) const;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "rules/parameters.hpp"
+#include "sweeps/grid_equilibria.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::detail::inline sweeps {
@@ -12,7 +13,7 @@ Grid::Grid(const Map& map, std::vector<Axis> axes, std::size_t max_cells)
   // A space's constraints are bounds, so they hold everywhere if they hold at both corners.
   map.space().check(point(0));
   map.space().check(point(size_ - 1));
-  if (map.space().has_search_box()) seeds_ = std::make_shared<NewtonSeeds>(map);
+  if (map.space().has_search_box()) equilibria_ = std::make_shared<GridEquilibria>(map, *this);
 }
 
 Grid::Grid(std::vector<Parameter> parameters, const std::string& owner, std::vector<Axis> axes,
@@ -73,17 +74,26 @@ std::vector<double> Grid::point(std::size_t cell) const {
   return result;
 }
 
-ParameterBatch Grid::block(std::size_t first, std::size_t end) const {
-  ParameterBatch points = ParameterBatch::single(fixed_);
-  points.count = std::min(kLanes, std::min(end, size_) - first);
+GridEquilibria* Grid::equilibria() const {
+  return size_ > GridEquilibria::kMaxCellsSearchedInFull ? equilibria_.get() : nullptr;
+}
+
+ParameterBatch Grid::points(std::size_t first, std::size_t end) const {
+  ParameterBatch batch = ParameterBatch::single(fixed_);
+  batch.count = std::min(kLanes, std::min(end, size_) - first);
   for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      points.values[swept_[axis]][lane] = value(first + std::min(lane, points.count - 1), axis);
+      batch.values[swept_[axis]][lane] = value(first + std::min(lane, batch.count - 1), axis);
     }
   }
-  for (std::size_t lane = 0; seeds_ && lane < points.count; ++lane)
-    points.hints.push_back(seeds_->near(*this, first + lane));
-  return points;
+  return batch;
+}
+
+ParameterBatch Grid::block(std::size_t first, std::size_t end) const {
+  ParameterBatch batch = points(first, end);
+  for (std::size_t lane = 0; equilibria_ && lane < batch.count; ++lane)
+    batch.hints.push_back(equilibria_->seeds.near(*this, first + lane));
+  return batch;
 }
 
 }  // namespace stepdyn::detail::inline sweeps

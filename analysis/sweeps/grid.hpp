@@ -2,9 +2,11 @@
 
 #include <vector>
 
-#include "sweeps/newton_seeds.hpp"
+#include "dynamics/finder.hpp"
 
 namespace stepdyn::detail::inline sweeps {
+
+class GridEquilibria;
 
 /// A map's parameter values over one or two axes. Cells are numbered with the last axis fastest.
 class Grid {
@@ -42,10 +44,13 @@ class Grid {
   }
   /// All the parameters at one cell.
   [[nodiscard]] std::vector<double> point(std::size_t cell) const;
-  /// The points of the cells from `first` up to `end`, or the first kLanes of them. For a user's
-  /// system they come with seeds for Newton's method.
+  /// The points of the cells from `first` up to `end`, or the first kLanes of them.
+  [[nodiscard]] ParameterBatch points(std::size_t first, std::size_t end) const;
+  /// The same, with seeds for Newton's method if the map is a user's system.
   [[nodiscard]] ParameterBatch block(std::size_t first, std::size_t end) const;
   [[nodiscard]] std::size_t blocks() const { return (size_ + kLanes - 1) / kLanes; }
+  /// Null unless the map is a user's system and the grid is too large to search every cell in full.
+  [[nodiscard]] GridEquilibria* equilibria() const;
 
  private:
   Grid(std::vector<Parameter> parameters, const std::string& owner, std::vector<Axis> axes,
@@ -62,7 +67,8 @@ class Grid {
   /// The cached values of each axis; empty for a very long axis.
   std::vector<std::vector<double>> values_;
   std::size_t size_ = 1;
-  std::shared_ptr<NewtonSeeds> seeds_;
+  /// Null unless the map is a user's system.
+  std::shared_ptr<GridEquilibria> equilibria_;
 };
 
 }  // namespace stepdyn::detail::inline sweeps

@@ -11,20 +11,24 @@ constexpr std::size_t kNodesPerAxis = 17;
 /// The seeds of four nodes must fit in one batch of kLanes.
 constexpr std::size_t kMaxSeedsPerNode = 15;
 
-/// The numbers of rows and columns of a grid. A grid with one axis is one row.
+}  // namespace
+
 std::array<std::size_t, 2> shape_of(const Grid& grid) {
   return {grid.size() / grid.axes().back().count, grid.axes().back().count};
 }
 
-}  // namespace
+std::vector<std::size_t> NewtonSeeds::nodes_along(std::size_t count) {
+  std::vector<std::size_t> indices(std::min(count, kNodesPerAxis));
+  for (std::size_t i = 1; i < indices.size(); ++i)
+    indices[i] = i * (count - 1) / (indices.size() - 1);
+  return indices;
+}
 
 void NewtonSeeds::solve_lattice(const Grid& grid) {
   const std::array<std::size_t, 2> shape = shape_of(grid);
-  counts_ = {std::min(shape[0], kNodesPerAxis), std::min(shape[1], kNodesPerAxis)};
+  const std::vector<std::size_t> rows = nodes_along(shape[0]), columns = nodes_along(shape[1]);
+  counts_ = {rows.size(), columns.size()};
   nodes_.resize(counts_[0] * counts_[1]);
-  const auto index = [&](std::size_t axis, std::size_t i) {
-    return i * (shape[axis] - 1) / std::max<std::size_t>(counts_[axis] - 1, 1);
-  };
   const auto neighbours = [&](std::size_t node) {
     std::vector<std::size_t> all;
     if (node % counts_[1] > 0) all.push_back(node - 1);
@@ -41,7 +45,7 @@ void NewtonSeeds::solve_lattice(const Grid& grid) {
   while (!pending.empty()) {
     const std::size_t node = pending.extract(pending.begin()).value();
     ParameterBatch points = ParameterBatch::single(
-        grid.point(index(0, node / counts_[1]) * shape[1] + index(1, node % counts_[1])));
+        grid.point(rows[node / counts_[1]] * shape[1] + columns[node % counts_[1]]));
     points.hints = {nodes_[node]};
     for (const std::size_t other : neighbours(node))
       std::ranges::copy(nodes_[other], std::back_inserter(points.hints[0]));

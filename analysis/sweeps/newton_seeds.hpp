@@ -8,6 +8,9 @@ namespace stepdyn::detail::inline sweeps {
 
 class Grid;
 
+/// The numbers of rows and columns of a grid. A grid with one axis is one row.
+std::array<std::size_t, 2> shape_of(const Grid& grid);
+
 /// Starting points for Newton's method: a system's equilibria on a coarse lattice of a grid's
 /// cells. An equilibrium found at one node seeds the search at its neighbours, so each branch is
 /// followed over the lattice. The seeds of a cell do not depend on the tile that it is in.
@@ -17,6 +20,8 @@ class NewtonSeeds {
 
   /// The equilibria at the four nodes around a cell. The first call solves the whole lattice.
   std::vector<State> near(const Grid& grid, std::size_t cell);
+  /// The indices of the nodes along an axis of `count` cells, in increasing order.
+  static std::vector<std::size_t> nodes_along(std::size_t count);
 
  private:
   void solve_lattice(const Grid& grid);

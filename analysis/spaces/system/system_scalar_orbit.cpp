@@ -30,7 +30,7 @@ class SystemScalarOrbit final : public ScalarOrbit, WorkingPrecision {
     for (const double value : start) x_.push_back(NumberTraits<T>::from(value));
   }
 
-  Behaviour advance(bool /*measuring*/) override {
+  Behaviour advance(bool measuring) override {
     const std::size_t n = x_.size();
     if (space_.is_one_angle()) {
       lifted_.set(state);
@@ -48,6 +48,7 @@ class SystemScalarOrbit final : public ScalarOrbit, WorkingPrecision {
         ending = Behaviour::undecided;
       }
     }
+    if (!measuring) return ending;
     for (std::size_t i = 0; i < n * n; ++i) jacobian_[i] = static_cast<double>(step_[n + i]);
     stretches = frame_.propagate(jacobian_);
     return ending;
