@@ -11,6 +11,7 @@ TEST(Transient, AlignsTheTangentVectorAlthoughTheExponentsAreClose) {
   // Unless it is normalised, the vector underflows long before it is aligned.
   const Map map = typed_map("x(t+1)=a*x\ny(t+1)=0.99*a*y\npar a=0.5\ninit x=1,y=1\n");
   EXPECT_NEAR(sweep(map, {{"a", 0.5, 0.5, 1}})[0].lyapunov, std::log(0.5), 1e-10);
+  EXPECT_NEAR(orbit(map, {{2000, 2000}}).lyapunov.at(0), std::log(0.5), 1e-10);
 }
 
 TEST(Transient, ReplacesATangentVectorThatVanishes) {
