@@ -144,14 +144,14 @@ TEST(Safeguard, ANegativeAlphaIsReplacedOnlyUnderALineSearchAndNanEndsTheRun) {
 }
 
 TEST(StepBound, HoldsForTheWholeStepOfEveryKindOfRule) {
-  for (const char* const rule : {"bb1", "lmsd", "lbfgs", "late", "nesterov:eta=0.001:beta=0.9"}) {
+  for (const Rule& rule : {Rule::named("bb1"), Rule::named("lmsd"), Rule::named("lbfgs"), Rule::named("late"), Rule::named("nesterov").with("eta", 0.001).with("beta", 0.9)}) {
     for (const LineSearch search : {LineSearch::none, LineSearch::gll}) {
-      const auto rows = trace_of(rosenbrock_by_hand(), rule_of(rule),
+      const auto rows = trace_of(rosenbrock_by_hand(), rule,
                                  {.max_iterations = 60, .line_search = search, .max_step = 0.02});
       double longest = 0;
       for (std::size_t k = 1; k < rows.size(); ++k)
         longest = std::max(longest, length_of(difference(rows[k].x, rows[k - 1].x)));
-      EXPECT_NEAR(longest, 0.02, 1e-15) << rule;
+      EXPECT_NEAR(longest, 0.02, 1e-15) << rule.name();
     }
   }
 }
