@@ -20,8 +20,8 @@ class Lmsd {
   T next(ScaledVector<T> gradient);
   /// Call this if the next gradient does not follow from the last by a step.
   void restart() { stored_.clear(); }
-  /// Call this if the last step was taken with another α. It ends the sweep.
-  void correct_last_step(const T& alpha) {
+  /// Ends the sweep, after a step that was taken with this α.
+  void end_sweep(const T& alpha) {
     stored_.back().alpha = last_alpha_ = alpha;
     used_ = ritz_values_.size();
   }

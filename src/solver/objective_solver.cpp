@@ -25,11 +25,11 @@ class SteppedObjectiveRun final : public SteppedRun {
         rule_(with_minimum_of(rule, objective)),
         run_{.options = options, .tolerances = {0}},
         state_(objective_, rule_, run_),
-        descent_(state_, rule_, run_) {
-    if (!previous.empty()) descent_.step_to(objective.start());
+        stepper_(state_, rule_, run_) {
+    if (!previous.empty()) stepper_.step_to(objective.start());
   }
 
-  std::optional<Status> step() override { return descent_.step_once(); }
+  std::optional<Status> step() override { return stepper_.step_once(); }
   [[nodiscard]] std::span<const double> x() const override { return state_.x(); }
   [[nodiscard]] std::span<const double> gradient() const override { return state_.g(); }
   [[nodiscard]] double f() const override { return state_.f(); }
@@ -41,7 +41,7 @@ class SteppedObjectiveRun final : public SteppedRun {
   Rule rule_;
   RunSettings run_;
   ObjectiveState state_;
-  GradientDescent<ObjectiveState> descent_;
+  DescentStepper<ObjectiveState> stepper_;
 };
 
 }  // namespace

@@ -74,6 +74,11 @@ requires std::is_class_v<T> T times_two_to_the(const T& value, std::int64_t expo
              : T(ldexp(value, static_cast<int>(std::clamp(exponent, -kMaxShift, kMaxShift))));
 }
 
+template <class T>
+bool exceeds(const ScaledNorm<T>& a, const ScaledNorm<T>& b) {
+  return times_two_to_the(a.mantissa, a.exponent - b.exponent) > b.mantissa;
+}
+
 /// Divides by the power of two that brings the largest entry near 1, which is exact, and returns
 /// its exponent.
 inline int rescale(std::span<double> values) {

@@ -144,7 +144,9 @@ TEST(Safeguard, ANegativeAlphaIsReplacedOnlyUnderALineSearchAndNanEndsTheRun) {
 }
 
 TEST(StepBound, HoldsForTheWholeStepOfEveryKindOfRule) {
-  for (const Rule& rule : {Rule::named("bb1"), Rule::named("lmsd"), Rule::named("lbfgs"), Rule::named("late"), Rule::named("nesterov").with("eta", 0.001).with("beta", 0.9)}) {
+  for (const Rule& rule :
+       {Rule::named("bb1"), Rule::named("lmsd"), Rule::named("lbfgs"), Rule::named("late"),
+        Rule::named("nesterov").with("eta", 0.001).with("beta", 0.9)}) {
     for (const LineSearch search : {LineSearch::none, LineSearch::gll}) {
       const auto rows = trace_of(rosenbrock_by_hand(), rule,
                                  {.max_iterations = 60, .line_search = search, .max_step = 0.02});

@@ -35,7 +35,7 @@ TEST(StopRules, EveryMethodStopsAtTheFirstPointThatMeetsTheRule) {
   for (const bool with_rhs : {false, true}) {
     const Problem problem = stop_rule_problem(with_rhs);
     for (const StopRule stop : {StopRule::infinity, StopRule::scaled}) {
-      for (const std::string method : {"bb1", "lmsd", "late", "cr", "cg", "lbfgs"}) {
+      for (const std::string method : {"bb1", "lmsd", "late", "heavy-ball", "cr", "cg", "lbfgs"}) {
         for (SolveOptions options : variants) {
           if (options.line_search && (method == "cr" || method == "cg")) continue;
           if (options.digits != 0 && (method == "lbfgs" || method == "cg")) continue;
@@ -97,7 +97,8 @@ TEST(QuadraticLineSearch, PolyaksStepReadsTheKnownMinimum) {
   // At x = 0 on diag(1, 3) with x* = 1, gᵀg = 10 and f − f* = 2 in both forms of f.
   Problem problem(Operator::diagonal({1, 3}));
   for (int form = 0; form < 2; ++form) {
-    EXPECT_DOUBLE_EQ(trace_of(Objective::quadratic(problem), Rule::named("polyak"), {})[0].alpha, 5);
+    EXPECT_DOUBLE_EQ(trace_of(Objective::quadratic(problem), Rule::named("polyak"), {})[0].alpha,
+                     5);
     EXPECT_EQ(solve(problem, Rule::named("polyak"), {.tolerance = 1e-6}).status, Status::converged);
     problem.rhs = {1, 3};
   }
