@@ -23,7 +23,8 @@ std::string explanation_of(Status status) {
     case Status::diverged:
       return "The gradient grew without bound, or the rule gave an α that is not a number.";
     case Status::stalled:
-      return "Rounding has swallowed the last step, so this tolerance is out of reach.";
+      return "The step is too short to change x: the tolerance is out of reach, or the rule gave a "
+             "huge α.";
     case Status::state_not_finite:
       return "A state of the rule has become NaN or infinite.";
     case Status::objective_not_finite:
@@ -62,6 +63,10 @@ void print_one_run(ReportBuilder& report, const Objective& objective, const Solu
   if (solution.status != Status::converged)
     report.print_wrapped(explanation_of(solution.status) + " The best point is kept.", 2);
   report.print("  It took {} gradients and {} values of f.", solution.gradients, solution.values);
+  if (solution.safeguarded > 0) {
+    report.print("  The safeguard α = ‖y‖/‖s‖ took the rule's place in {} of the steps.",
+                 solution.safeguarded);
+  }
   report.print("  f = {:.12g}, ‖g‖ = {} and ‖g‖/‖g₁‖ = {}", solution.f.value_or(NAN),
                number_text(norm_of_gradient(solution)), number_text(solution.relative_gradient));
   std::vector<std::string> point;

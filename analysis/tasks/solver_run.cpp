@@ -104,6 +104,7 @@ void summarise(std::size_t n, const Solution& solution,
   set("f", solution.f);
   set("gradients", solution.gradients);
   set("values", solution.values);
+  set("safeguarded", solution.safeguarded);
 }
 
 std::optional<double> divergence_rate(const Problem& problem, const SolverRun& run) {

@@ -38,7 +38,8 @@ class RuleRunner {
   const UsedInputs reads;
 
   /// `norm` is that of the gradient along which the step went.
-  void set_last_step(const ScaledMoments<T>& step, const T& alpha, const ScaledNorm<T>& norm) {
+  [[gnu::always_inline]] void set_last_step(const ScaledMoments<T>& step, const T& alpha,
+                                            const ScaledNorm<T>& norm) {
     if (!degrees_.empty()) update_unit(norm);
     set_moments(step, kLayout.moments(1));
     evaluator_.input(kLayout.alpha(1)) = alpha;

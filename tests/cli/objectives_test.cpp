@@ -21,6 +21,13 @@ TEST_F(Cli, SolveReproducesRaydansCounts) {
   EXPECT_THAT(run["settings"]["safeguard"], HasSubstr("|y|/|s|"));
 }
 
+TEST_F(Cli, SolveCountsTheStepsThatTheSafeguardTook) {
+  // The function is concave up to x = 1/√3, and the first step ends at x = 0.11.
+  const std::string flags = " --objective '(x^2 - 1)^2/4' --x0 0.1 --first-step 0.1 --no-plot";
+  EXPECT_GT(summary("solve --rule bb1" + flags)["safeguarded"], 0);
+  EXPECT_EQ(summary("solve --rule adgd" + flags)["safeguarded"], 0);
+}
+
 TEST_F(Cli, TheTraceOfATypedObjectiveHoldsItsPointsAndValues) {
   summary(std::string("solve --formula 'sqrt(bb1*bb2)' --line-search armijo ") + kRosenbrockFlags);
   EXPECT_EQ(header_of("o/solve.csv"),
