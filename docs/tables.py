@@ -1,4 +1,4 @@
-"""Prints the tables of rivals.md and evolved.md, in a few minutes.
+"""Prints the tables of rivals.md, evolved.md and momentum.md, in a few minutes.
 
 Usage: ./run python docs/tables.py FOLDER_OF_MATRICES
 """
@@ -65,9 +65,27 @@ class Runs:
         error = 2 * ratio * max(x.std(ddof=1) / np.sqrt(x.size) for x in (means, gaps))
         return f"{ratio:.2f} ± {error:.2f}, `{self.best(problem)}`"
 
+    def with_interval(self, rule: str, other: str) -> str:
+        """The ratio of their products, with a 95% bootstrap interval over the matrices."""
+        if rule == other:
+            return "1"
+        means = np.array([(self.of(rule, each) - self.of(other, each)).mean()
+                          for each in np.unique(self.problem)])
+        resampled = np.random.default_rng(1).choice(means, (10_000, means.size)).mean(axis=1)
+        low, high = np.exp(np.quantile(resampled, [0.025, 0.975]))
+        return f"{np.exp(means.mean()):.2f} ({low:.2f}–{high:.2f})"
+
 
 def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |")
+
+
+def momentum_table(matrices: list[Path]) -> None:
+    both = [Runs([*STRONGEST, "late", "cg", "lbfgs"], matrix=matrices, runs=5, tol=tol,
+                 iteration="direct") for tol in (1e-6, 1e-9)]
+    for rule in ["cr", "cg", "late", "evolved", *STRONGEST, "lbfgs"]:
+        row(f"`{rule}`", *(runs.with_interval(rule, "cg") for runs in both),
+            *(runs.with_interval("late", rule) for runs in both))
 
 
 def main(folder: Path) -> None:
@@ -94,6 +112,8 @@ def main(folder: Path) -> None:
     print()
     for matrix in matrices:
         row(matrix.stem, *(runs.over_rival(matrix.name, runs.best()) for runs in real + fine))
+    print()
+    momentum_table(matrices)
 
 
 if __name__ == "__main__":
