@@ -1,6 +1,7 @@
 #include "objectives/sum_loop.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "expr/gradient.hpp"
 
@@ -13,26 +14,6 @@ double pairwise_total(Lanes& lanes) {
     for (std::size_t i = 0; i < half; ++i) lanes[i] += lanes[i + half];
   }
   return lanes[0];
-}
-
-void gather_entries(double* __restrict to, const double* __restrict from, std::ptrdiff_t stride,
-                    std::size_t count) {
-  if (stride == 1) {
-    std::copy_n(from, count, to);
-    return;
-  }
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < count; ++i) to[i] = from[static_cast<std::ptrdiff_t>(i) * stride];
-}
-
-void add_to_entries(double* __restrict to, const double* __restrict from, std::ptrdiff_t stride,
-                    std::size_t count) {
-  if (stride == 1) {
-    for (std::size_t i = 0; i < count; ++i) to[i] += from[i];
-    return;
-  }
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < count; ++i) to[static_cast<std::ptrdiff_t>(i) * stride] += from[i];
 }
 
 }  // namespace
@@ -59,28 +40,38 @@ SumLoop::SumLoop(const SumCode& code, bool with_derivatives, const double* scala
       sum_(*code.sum),
       kernels_(kernels),
       block_(with_derivatives ? code.derivatives : code.value, kernels),
-      reads_weight_(with_derivatives && !code.has_constant_weight),
-      gradient_outputs_(with_derivatives ? sum_.entries.size() : 0),
-      gathered_(sum_.entries.size()),
+      with_derivatives_(with_derivatives),
       partial_(with_derivatives ? code.variable_scalars + (code.is_single_pass ? 1 : 0) : 1) {
-  const std::size_t entries = sum_.entries.size();
   for (std::size_t k = code.variable_scalars; k < sum_.scalars.size(); ++k)
-    std::fill_n(block_.input(entries + 1 + k), kLanes, scalars[sum_.scalars[k]]);
+    std::fill_n(block_.input(sum_.entries.size() + 1 + k), kLanes, scalars[sum_.scalars[k]]);
   block_.prepare();
-
-  // Slot 2k is where output k is added. For the gradient, accumulate() moves it along.
-  const auto add = [&](double* to, double* from, bool is_contiguous) {
-    const auto slot = static_cast<std::uint32_t>(addition_slots_.size());
-    addition_slots_.insert(addition_slots_.end(), {to, from});
-    if (is_contiguous) additions_.push_back({Op::add, slot, slot, slot + 1, slot + 1});
-  };
-  for (std::size_t k = 0; k < gradient_outputs_; ++k)
-    add(nullptr, block_.output(k), sum_.entries[k].stride == 1);
-  for (std::size_t k = 0; k < partial_.size(); ++k)
-    add(partial_[k].data(), block_.output(gradient_outputs_ + k), true);
-  if (sum_.term.uses(entries)) add(block_.input(entries), index_increment_.data(), true);
+  group_entries();
   for (std::size_t t = 0; t < kLanes; ++t) first_indices_[t] = static_cast<double>(sum_.index[t]);
   index_increment_.fill(static_cast<double>(sum_.index[kLanes] - sum_.index[0]));
+}
+
+void SumLoop::group_entries() {
+  const std::vector<Progression>& entries = sum_.entries;
+  std::vector<std::size_t> remaining(entries.size());
+  std::iota(remaining.begin(), remaining.end(), 0);
+  while (!remaining.empty()) {
+    std::vector<std::size_t> members{
+        std::ranges::min(remaining, {}, [&](std::size_t k) { return entries[k].first; })};
+    const auto [first, stride] = entries[members[0]];
+    for (std::int64_t offset = 1; offset < stride && (stride == 2 || stride == 4); ++offset) {
+      for (const std::size_t k : remaining) {
+        if (entries[k] == Progression{first + offset, stride}) members.push_back(k);
+      }
+    }
+    if (std::ssize(members) != stride) members.resize(1);
+    EntryGroup group{members[0], entries[members[0]], {members.size(), {}}, {members.size(), {}}};
+    for (std::size_t m = 0; m < members.size(); ++m) {
+      group.inputs.lanes[m] = block_.input(members[m]);
+      if (with_derivatives_) group.derivatives.lanes[m] = block_.output(members[m]);
+      std::erase(remaining, members[m]);
+    }
+    groups_.push_back(group);
+  }
 }
 
 double SumLoop::value(const double* x, const double* scalars) {
@@ -100,49 +91,56 @@ void SumLoop::run(const double* x, const double* scalars, double weight, double*
   const std::size_t entries = sum_.entries.size();
   for (std::size_t k = 0; k < code_.variable_scalars; ++k)
     std::fill_n(block_.input(entries + 1 + k), kLanes, scalars[sum_.scalars[k]]);
-  if (reads_weight_) std::fill_n(block_.input(sum_.term.inputs()), kLanes, weight);
-  if (reads_weight_ || code_.variable_scalars > 0) block_.prepare();
-  if (sum_.term.uses(entries)) std::ranges::copy(first_indices_, block_.input(entries));
+  const bool reads_weight = with_derivatives_ && !code_.has_constant_weight;
+  if (reads_weight) std::fill_n(block_.input(sum_.term.inputs()), kLanes, weight);
+  if (reads_weight || code_.variable_scalars > 0) block_.prepare();
+  double* const indices = sum_.term.uses(entries) ? block_.input(entries) : nullptr;
+  if (indices != nullptr) std::ranges::copy(first_indices_, indices);
   for (Lanes& lanes : partial_) lanes.fill(0);
 
+  const std::size_t first_partial = with_derivatives_ ? entries : 0;
   for (std::size_t first = 0; first < sum_.count; first += kLanes) {
+    // In the last block the lanes past `count` hold old values, and their results are ignored.
     const std::size_t count = std::min(kLanes, sum_.count - first);
     load(x, first, count);
     block_.run();
-    accumulate(gradient, first, count);
+    if (with_derivatives_) add_to_gradient(gradient, first, count);
+    for (std::size_t k = 0; k < partial_.size(); ++k)
+      kernels_.add_to_entries(partial_[k].data(), count, {1, {block_.output(first_partial + k)}});
+    if (indices != nullptr)
+      kernels_.add_to_entries(indices, kLanes, {1, {index_increment_.data()}});
   }
 }
 
 void SumLoop::load(const double* x, std::size_t first_term, std::size_t count) {
-  for (std::size_t k = 0; k < sum_.entries.size(); ++k) {
-    const Progression& positions = sum_.entries[k];
-    const double* const from = x + positions[first_term];
-    if (positions.stride == 1 && count == kLanes) {
+  for (const EntryGroup& group : groups_) {
+    const double* const from = x + group.positions[first_term];
+    const std::int64_t stride = group.positions.stride;
+    double* const lanes = group.inputs.lanes[0];
+    if (stride == 1 && count == kLanes) {
       // A Block never writes to its inputs.
-      block_.bind(k, const_cast<double*>(from));
+      block_.bind(group.entry, const_cast<double*>(from));
+    } else if (group.is_contiguous()) {
+      block_.bind(group.entry, lanes);
+      kernels_.split_entries(from, count, group.inputs);
     } else {
-      gather_entries(gathered_[k].data(), from, positions.stride, count);
-      block_.bind(k, gathered_[k].data());
+      for (std::size_t t = 0; t < count; ++t)
+        lanes[t] = from[static_cast<std::int64_t>(t) * stride];
     }
   }
 }
 
-void SumLoop::accumulate(double* gradient, std::size_t first_term, std::size_t count) {
-  for (std::size_t k = 0; k < gradient_outputs_; ++k) {
-    const Progression& positions = sum_.entries[k];
-    double* const to = gradient + positions[first_term];
-    if (positions.stride == 1 && count == kLanes) {
-      addition_slots_[2 * k] = to;
+void SumLoop::add_to_gradient(double* gradient, std::size_t first_term, std::size_t count) {
+  for (const EntryGroup& group : groups_) {
+    double* const to = gradient + group.positions[first_term];
+    const std::int64_t stride = group.positions.stride;
+    const double* const lanes = group.derivatives.lanes[0];
+    if (group.is_contiguous()) {
+      kernels_.add_to_entries(to, count, group.derivatives);
     } else {
-      add_to_entries(to, block_.output(k), positions.stride, count);
+      for (std::size_t t = 0; t < count; ++t) to[static_cast<std::int64_t>(t) * stride] += lanes[t];
     }
   }
-  if (count == kLanes) {
-    kernels_.run(additions_.data(), additions_.size(), addition_slots_.data());
-    return;
-  }
-  for (std::size_t k = 0; k < partial_.size(); ++k)
-    add_to_entries(partial_[k].data(), block_.output(gradient_outputs_ + k), 1, count);
 }
 
 }  // namespace stepdyn::detail::inline objectives

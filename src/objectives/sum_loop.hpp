@@ -40,25 +40,34 @@ class SumLoop {
                        double* adjoints);
 
  private:
-  /// Leaves the partial sums in `partial_`.
+  /// Entries that move between x and the block together: all those of a term that fill a stretch of
+  /// x without gaps, as x[2*i-1] and x[2*i] do, or else a single one.
+  struct EntryGroup {
+    /// The first of them.
+    std::size_t entry;
+    Progression positions;
+    LaneGroup inputs, derivatives;
+
+    [[nodiscard]] bool is_contiguous() const {
+      return positions.stride == static_cast<std::int64_t>(inputs.width);
+    }
+  };
+
+  void group_entries();
+  /// Leaves the partial sums in `partial_`. `gradient` is null for the value alone.
   void run(const double* x, const double* scalars, double weight, double* gradient);
   void load(const double* x, std::size_t first_term, std::size_t count);
-  void accumulate(double* gradient, std::size_t first_term, std::size_t count);
+  void add_to_gradient(double* gradient, std::size_t first_term, std::size_t count);
 
   const SumCode& code_;
   const Sum& sum_;
   const Kernels& kernels_;
   Block block_;
-  bool reads_weight_;
-  /// The number of outputs that are added to the gradient. The rest are added to `partial_`.
-  std::size_t gradient_outputs_;
-  /// The entries that cannot be read in place.
-  std::vector<Lanes> gathered_;
+  bool with_derivatives_;
+  std::vector<EntryGroup> groups_;
+  /// One for each output that is not the derivative by an entry.
   std::vector<Lanes> partial_;
   Lanes first_indices_{}, index_increment_{};
-  /// The additions after a full block, as operations on `addition_slots_`.
-  std::vector<Operation> additions_;
-  std::vector<double*> addition_slots_;
 };
 
 }  // namespace stepdyn::detail::inline objectives

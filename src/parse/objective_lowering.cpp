@@ -163,7 +163,6 @@ std::optional<Expr> ObjectiveLowering::call(const Syntax& function) {
   }
   if (!is_function(name) || is_listed(to_lower(name), "prev maxof minof")) {
     std::string hint = hint_for_objective_function(name);
-    if (name == "x") hint = "; an entry of x is written x[i], and a product x*(...)";
     if (hint.empty() && count_characters(name) == 1) hint = "; a product is " + name + "*(...)";
     throw SyntaxError(function.column, "unknown function {}{}", quote(name), hint);
   }

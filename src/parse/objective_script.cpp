@@ -59,6 +59,12 @@ ObjectiveScript::ObjectiveScript(std::string_view text) {
                         "the objective has a name already; a file holds one objective");
     }
     name = statement.left.text;
+    const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7F; };
+    if (name.empty() || count_characters(name) > Rule::kMaxLabelLength ||
+        std::ranges::any_of(name, is_control)) {
+      throw SyntaxError(statement.beginning, "a name must be one line of 1 to {} characters",
+                        Rule::kMaxLabelLength);
+    }
   }
   if (name.empty()) name = on_one_line(bare, beginnings);
   choose_result(count_characters(text) + 1);
@@ -84,6 +90,8 @@ bool ObjectiveScript::is_letter_variable(const std::string& letter) const {
 
 void ObjectiveScript::find_indices(const Syntax& tree) {
   is_indexed = is_indexed || is_entry(tree);
+  if (tree.kind == Syntax::Kind::call && tree.text == "x" && !tree.indexed)
+    throw SyntaxError(tree.column, "an entry of x is written x[i], and a product x*(...)");
   if (is_sum(tree)) {
     const Syntax& index = tree.arguments[kSumIndex];
     if (is_listed(index.text, "x n"))

@@ -5,6 +5,7 @@
 
 #include "simd/block_kernels.hpp"
 #include "simd/direct_kernels.hpp"
+#include "simd/entry_kernels.hpp"
 #include "simd/ratio_kernels.hpp"
 #include "simd/recurrence_kernels.hpp"
 #include "simd/weights_kernels.hpp"
@@ -29,6 +30,8 @@ const Kernels STEPDYN_KERNELS{run,
                               direct_move,
                               direct_sums,
                               project,
-                              reflect};
+                              reflect,
+                              split_entries,
+                              add_to_entries};
 
 }  // namespace stepdyn::detail::inline simd

@@ -154,6 +154,12 @@ struct AlongNormals {
 /// to = f(a, b) on kLanes numbers. A function of one argument does not read b. `to` may be a or b.
 using LaneFunction = void (*)(double* to, const double* a, const double* b);
 
+/// The lanes for 1, 2 or 4 interleaved sequences. Entry width·t + k of a vector is lanes[k][t].
+struct LaneGroup {
+  std::size_t width;
+  double* lanes[4];
+};
+
 /// The inner loops of one instruction set.
 struct Kernels {
   /// Runs the operations of a Block. Each slot holds kLanes numbers.
@@ -194,6 +200,11 @@ struct Kernels {
   /// to = x − Σ cⱼvⱼ, multiplied entry by entry with `scales` unless that is null.
   void (*reflect)(const Normals& normals, const AlongNormals& c, const double* x,
                   const double* scales, double* to);
+
+  /// Copies width·count consecutive entries into the lanes.
+  void (*split_entries)(const double* from, std::size_t count, const LaneGroup& to);
+  /// Adds the lanes to width·count consecutive entries.
+  void (*add_to_entries)(double* to, std::size_t count, const LaneGroup& from);
 };
 
 extern const Kernels scalar_kernels, portable_kernels, avx2_kernels, avx512_kernels;

@@ -1,3 +1,5 @@
+#include <stepdyn/objective.hpp>
+
 #include "rules/parameters.hpp"
 #include "tasks/rule_flags.hpp"
 #include "text/strings.hpp"
@@ -15,9 +17,12 @@ class RulesCommand final : public Task {
   void declare(Flags& flags) override {
     flags.value("--rule NAME", "This one alone", "",
                 [this](const std::string& text) { only_ = Rule::named(text).name(); });
+    flags.toggle("--objectives", objectives_, "List the standard test functions instead");
   }
 
   Report run(const Invocation& /*invocation*/) override {
+    if (objectives_ && only_) throw InputError("give either --rule or --objectives, not both");
+    if (objectives_) return list_objectives();
     Json listed = Json::array();
     std::string text =
         "Each rule gives α in x ← x − g/α. Its flags below give the same rule, to copy and "
@@ -64,6 +69,20 @@ class RulesCommand final : public Task {
     return p.name == "eta" ? 0.01 : p.name == "beta" ? 0.9 : 0;
   }
 
+  static Report list_objectives() {
+    Json listed = Json::array();
+    std::string text =
+        "Each name is a value of --objective. The text below it gives the same function, to copy "
+        "and change.\n";
+    for (const auto& [name, formula, source] : objective_catalogue()) {
+      text += fmt::format("\n{}\n{}\n    {}\n", name, wrap_text(source + ".", 2),
+                          broken_at_statements("--objective " + detail::shell_quote(formula)));
+      listed.push_back({{"name", name}, {"formula", formula}, {"source", source}});
+    }
+    return report_without_files(
+        {{"command", "rules"}, {"version", version()}, {"objectives", listed}}, text);
+  }
+
   /// Breaks long lines at semicolons. A shell and the formula parser both accept that in quotes.
   static std::string broken_at_statements(const std::string& flags) {
     constexpr std::size_t kWidth = 92;
@@ -79,6 +98,7 @@ class RulesCommand final : public Task {
   }
 
   OptionalText only_;
+  bool objectives_ = false;
 };
 
 }  // namespace
