@@ -74,7 +74,8 @@ endif()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(stepdyn_bench EXCLUDE_FROM_ALL ${benchmarks})
-set_source_files_properties(bench/plain_loop.cpp PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(bench/plain_loop.cpp bench/plain_objectives.cpp
+  PROPERTIES COMPILE_OPTIONS -O3)
 target_link_libraries(stepdyn_bench PRIVATE stepdyn_test_support benchmark::benchmark_main)
 if(STEPDYN_PYTHON)
   add_dependencies(stepdyn_bench stepdyn_python)
@@ -83,7 +84,7 @@ if(STEPDYN_PYTHON)
 endif()
 
 # With clang and STEPDYN_SANITIZE=fuzzer-no-link,address,undefined these link to libFuzzer.
-foreach(reader formula system matrix table dataset)
+foreach(reader formula system matrix table dataset objective)
   add_executable(fuzz_${reader} EXCLUDE_FROM_ALL fuzz/${reader}.cpp)
   target_link_libraries(fuzz_${reader} PRIVATE stepdyn stepdyn_detail -fsanitize=fuzzer)
 endforeach()

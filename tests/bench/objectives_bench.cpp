@@ -10,6 +10,7 @@
 #include "objectives/objective_code.hpp"
 #include "plain_objectives.hpp"
 #include "ratio.hpp"
+#include "simd/block.hpp"
 
 namespace stepdyn::bench {
 namespace {
@@ -17,12 +18,18 @@ namespace {
 constexpr std::size_t kEntriesPerRound = 2'000'000;
 
 /// Also checks `plain`, if there is one, against the typed function. It is then timed instead.
-Measure per_entry(const char* name, std::size_t n, PlainObjective* plain = nullptr) {
+/// A round is too short for the terms to be compiled at run time, unless `compiled` asks for that.
+Measure per_entry(const char* name, std::size_t n, PlainObjective* plain = nullptr,
+                  bool compiled = false) {
   return [=] {
     const Objective objective = Objective::named(name, n).perturbed(1);
-    const auto evaluator = detail::evaluator_of(objective);
     const std::vector<double>& x = objective.start();
     std::vector<double> gradient(n);
+    if (compiled) {
+      const detail::ExpectedRepeats long_run(1'000'000'000);
+      objective(x, gradient);
+    }
+    const auto evaluator = detail::evaluator_of(objective);
     const double f = evaluator->evaluate(x, gradient);
     if (plain != nullptr) {
       const std::vector<double> typed = gradient;
@@ -57,7 +64,9 @@ bool compare_objective(const char* name, PlainObjective* plain) {
   const auto add = [&](const char* what, const Measure& first, const Measure& second) {
     compare(fmt::format("objective: {}, {}", name, what).c_str(), first, second, 10);
   };
-  add("typed / by hand, n = 1000", per_entry(name, 1000), per_entry(name, 1000, plain));
+  const Measure by_hand = per_entry(name, 1000, plain);
+  add("interpreted / by hand, n = 1000", per_entry(name, 1000), by_hand);
+  add("compiled / by hand, n = 1000", per_entry(name, 1000, nullptr, true), by_hand);
   add("n = 10^6 / n = 1000", per_entry(name, 1'000'000), per_entry(name, 1000));
   return true;
 }
