@@ -16,6 +16,22 @@ double pairwise_total(Lanes& lanes) {
   return lanes[0];
 }
 
+/// The number of derivatives by entries that do not accumulate inside the block.
+std::size_t separate_derivatives(const Sum& sum) {
+  return sum.entries.size() == 1 && sum.entries[0].stride == 1 ? 0 : sum.entries.size();
+}
+
+/// Compiles `outputs`, with new varying inputs to which those from `first` on are added.
+BlockCode accumulating_code(const Program& outputs, std::size_t varying, std::size_t first) {
+  const std::size_t totals = outputs.outputs().size() - first;
+  const Exprs inputs = symbols(outputs.inputs() + totals);
+  const std::span<const Expr> all(inputs);
+  Exprs results = outputs(concatenate(all.first(varying), all.subspan(varying + totals)));
+  for (std::size_t k = 0; k < totals; ++k)
+    results[first + k] = inputs[varying + k] + results[first + k];
+  return {Program(inputs.size(), results), varying + totals};
+}
+
 }  // namespace
 
 SumCode::SumCode(const Sum& terms, std::size_t variables, bool single_pass,
@@ -30,8 +46,9 @@ SumCode::SumCode(const Sum& terms, std::size_t variables, bool single_pass,
   Exprs outputs =
       concatenate(by_input.first(entries), by_input.subspan(entries + 1, variable_scalars));
   if (single_pass) outputs.push_back(all[0]);
-  value = BlockCode(Program(inputs.size(), {all[0]}), entries + 1);
-  derivatives = BlockCode(Program(inputs.size(), outputs), entries + 1);
+  value = accumulating_code(Program(inputs.size(), {all[0]}), entries + 1, 0);
+  derivatives =
+      accumulating_code(Program(inputs.size(), outputs), entries + 1, separate_derivatives(terms));
 }
 
 SumLoop::SumLoop(const SumCode& code, bool with_derivatives, const double* scalars,
@@ -41,9 +58,14 @@ SumLoop::SumLoop(const SumCode& code, bool with_derivatives, const double* scala
       kernels_(kernels),
       block_(with_derivatives ? code.derivatives : code.value, kernels),
       with_derivatives_(with_derivatives),
+      first_accumulated_(with_derivatives ? separate_derivatives(sum_) : 0),
+      first_partial_(with_derivatives ? sum_.entries.size() : 0),
       partial_(with_derivatives ? code.variable_scalars + (code.is_single_pass ? 1 : 0) : 1) {
+  for (std::size_t k = 0; k < first_partial_ + partial_.size(); ++k)
+    outputs_.push_back(block_.output(k));
+  first_scalar_ = sum_.entries.size() + 1 + outputs_.size() - first_accumulated_;
   for (std::size_t k = code.variable_scalars; k < sum_.scalars.size(); ++k)
-    std::fill_n(block_.input(sum_.entries.size() + 1 + k), kLanes, scalars[sum_.scalars[k]]);
+    std::fill_n(block_.input(first_scalar_ + k), kLanes, scalars[sum_.scalars[k]]);
   block_.prepare();
   group_entries();
   for (std::size_t t = 0; t < kLanes; ++t) first_indices_[t] = static_cast<double>(sum_.index[t]);
@@ -90,26 +112,47 @@ double SumLoop::differentiate(const double* x, const double* scalars, double wei
 void SumLoop::run(const double* x, const double* scalars, double weight, double* gradient) {
   const std::size_t entries = sum_.entries.size();
   for (std::size_t k = 0; k < code_.variable_scalars; ++k)
-    std::fill_n(block_.input(entries + 1 + k), kLanes, scalars[sum_.scalars[k]]);
+    std::fill_n(block_.input(first_scalar_ + k), kLanes, scalars[sum_.scalars[k]]);
   const bool reads_weight = with_derivatives_ && !code_.has_constant_weight;
-  if (reads_weight) std::fill_n(block_.input(sum_.term.inputs()), kLanes, weight);
+  if (reads_weight) std::fill_n(block_.input(first_scalar_ + sum_.scalars.size()), kLanes, weight);
   if (reads_weight || code_.variable_scalars > 0) block_.prepare();
   double* const indices = sum_.term.uses(entries) ? block_.input(entries) : nullptr;
   if (indices != nullptr) std::ranges::copy(first_indices_, indices);
-  for (Lanes& lanes : partial_) lanes.fill(0);
+  for (std::size_t k = 0; k < partial_.size(); ++k) {
+    partial_[k] = zeros_;
+    accumulate_in(first_partial_ + k, partial_[k].data());
+  }
 
-  const std::size_t first_partial = with_derivatives_ ? entries : 0;
-  for (std::size_t first = 0; first < sum_.count; first += kLanes) {
-    // In the last block the lanes past `count` hold old values, and their results are ignored.
-    const std::size_t count = std::min(kLanes, sum_.count - first);
-    load(x, first, count);
+  const bool accumulates_gradient = first_accumulated_ < first_partial_;
+  std::size_t first = 0;
+  for (; first + kLanes <= sum_.count; first += kLanes) {
+    load(x, first, kLanes);
+    if (accumulates_gradient) accumulate_in(0, gradient + sum_.entries[0][first]);
     block_.run();
-    if (with_derivatives_) add_to_gradient(gradient, first, count);
-    for (std::size_t k = 0; k < partial_.size(); ++k)
-      kernels_.add_to_entries(partial_[k].data(), count, {1, {block_.output(first_partial + k)}});
+    if (first_accumulated_ > 0) add_to_gradient(gradient, first, kLanes);
     if (indices != nullptr)
       kernels_.add_to_entries(indices, kLanes, {1, {index_increment_.data()}});
   }
+
+  // In the last block the lanes past `count` hold old values, whose results must not be added.
+  const std::size_t count = sum_.count - first;
+  if (count == 0) return;
+  for (std::size_t k = first_accumulated_; k < outputs_.size(); ++k) stop_accumulating(k);
+  load(x, first, count);
+  block_.run();
+  if (with_derivatives_) add_to_gradient(gradient, first, count);
+  for (std::size_t k = 0; k < partial_.size(); ++k)
+    kernels_.add_to_entries(partial_[k].data(), count, {1, {outputs_[first_partial_ + k]}});
+}
+
+void SumLoop::accumulate_in(std::size_t k, double* total) {
+  block_.bind(sum_.entries.size() + 1 + k - first_accumulated_, total);
+  block_.bind_output(k, total);
+}
+
+void SumLoop::stop_accumulating(std::size_t k) {
+  accumulate_in(k, zeros_.data());
+  block_.bind_output(k, outputs_[k]);
 }
 
 void SumLoop::load(const double* x, std::size_t first_term, std::size_t count) {

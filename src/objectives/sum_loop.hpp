@@ -19,9 +19,10 @@ struct SumCode {
   /// the value and the derivatives.
   bool is_single_pass;
   bool has_constant_weight;
-  /// Both have the term's inputs, and then the weight. The outputs of `derivatives` are the
-  /// weighted derivatives by each entry and each variable scalar, and last the term if
-  /// is_single_pass.
+  /// The inputs of both are the entries, the index, the totals so far of the outputs that
+  /// accumulate, the scalars and the weight. The outputs of `derivatives` are the weighted
+  /// derivatives by each entry and each variable scalar, and last the term if is_single_pass. All
+  /// accumulate but those for entries, whose targets may overlap. That of a sum's only entry does.
   BlockCode value, derivatives;
 };
 
@@ -56,6 +57,10 @@ class SumLoop {
   void group_entries();
   /// Leaves the partial sums in `partial_`. `gradient` is null for the value alone.
   void run(const double* x, const double* scalars, double weight, double* gradient);
+  /// Output k is added to the numbers at `total`.
+  void accumulate_in(std::size_t k, double* total);
+  /// Output k is stored in the block instead, without its total.
+  void stop_accumulating(std::size_t k);
   void load(const double* x, std::size_t first_term, std::size_t count);
   void add_to_gradient(double* gradient, std::size_t first_term, std::size_t count);
 
@@ -64,10 +69,15 @@ class SumLoop {
   const Kernels& kernels_;
   Block block_;
   bool with_derivatives_;
+  /// The first output that accumulates, the first that has a partial sum, and the first scalar
+  /// input.
+  std::size_t first_accumulated_, first_partial_, first_scalar_ = 0;
   std::vector<EntryGroup> groups_;
+  /// The block's own storage for each output.
+  std::vector<double*> outputs_;
   /// One for each output that is not the derivative by an entry.
   std::vector<Lanes> partial_;
-  Lanes first_indices_{}, index_increment_{};
+  Lanes first_indices_{}, index_increment_{}, zeros_{};
 };
 
 }  // namespace stepdyn::detail::inline objectives

@@ -28,6 +28,16 @@ TEST_F(Cli, SolveCountsTheStepsThatTheSafeguardTook) {
   EXPECT_EQ(summary("solve --rule adgd" + flags)["safeguarded"], 0);
 }
 
+TEST_F(Cli, TheListOfObjectivesGivesTextThatIsTheSameFunction) {
+  const Json listed = Json::parse(run("rules --objectives --json").out)["objectives"];
+  EXPECT_EQ(listed.size(), 33U);
+  const std::string text = run("rules --objectives").out;
+  const std::size_t first = text.find("--objective", text.find("\nwoods\n"));
+  const std::string flags = text.substr(first, text.find("\n\n", first) - first);
+  const std::string solve = "solve --rule bb1 --n 8 --no-plot ";
+  EXPECT_EQ(summary(solve + flags)["f"], summary(solve + "--objective woods")["f"]);
+}
+
 TEST_F(Cli, TheTraceOfATypedObjectiveHoldsItsPointsAndValues) {
   summary(std::string("solve --formula 'sqrt(bb1*bb2)' --line-search armijo ") + kRosenbrockFlags);
   EXPECT_EQ(header_of("o/solve.csv"),

@@ -236,6 +236,25 @@ TEST(TypedObjective, EveryInstructionSetAndTheValueAloneGiveTheSameBits) {
   }
 }
 
+TEST(TypedObjective, TermsCompiledAtRunTimeGiveTheSameBits) {
+  const Objective objective = Objective::formula(
+      "S = sum(i=1..n, i*x[i]^2); sum(i=1..n-1 step 2, (x[i+1] - sin(x[i])*S*x[1])^2)", 300);
+  const std::vector<double> x = irregular_point(300);
+  const Evaluation interpreted = [&] {
+    const detail::ExpectedRepeats long_run(1'000'000'000);
+    return evaluate_at(objective, x);
+  }();
+  const Evaluation compiled = evaluate_at(objective, x);
+  EXPECT_EQ(compiled.f, interpreted.f);
+  EXPECT_EQ(compiled.gradient, interpreted.gradient);
+}
+
+TEST(TypedObjective, ASumNeedNotReadX) {
+  const Evaluation found = evaluate_at(Objective::formula("sum(k=1..100, k)*x^2"), {3});
+  EXPECT_EQ(found.f, 5050 * 9);
+  EXPECT_THAT(found.gradient, ElementsAre(5050 * 6));
+}
+
 TEST(TypedObjective, TheCodeDoesNotGrowWithN) {
   const std::string text = "x[n+1] = 0; S = sum(i=1..n, x[i]); sum(i=1..n, (x[i+1] - S)^2)";
   const auto slots = [&](std::size_t n) {
