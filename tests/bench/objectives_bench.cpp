@@ -19,8 +19,8 @@ constexpr std::size_t kEntriesPerRound = 2'000'000;
 
 /// Also checks `plain`, if there is one, against the typed function. It is then timed instead.
 /// A round is too short for the terms to be compiled at run time, unless `compiled` asks for that.
-Measure per_entry(const char* name, std::size_t n, PlainObjective* plain = nullptr,
-                  bool compiled = false) {
+Measure time_per_entry(const char* name, std::size_t n, PlainObjective* plain = nullptr,
+                       bool compiled = false) {
   return [=] {
     const Objective objective = Objective::named(name, n).perturbed(1);
     const std::vector<double>& x = objective.start();
@@ -64,10 +64,10 @@ bool compare_objective(const char* name, PlainObjective* plain) {
   const auto add = [&](const char* what, const Measure& first, const Measure& second) {
     compare(fmt::format("objective: {}, {}", name, what).c_str(), first, second, 10);
   };
-  const Measure by_hand = per_entry(name, 1000, plain);
-  add("interpreted / by hand, n = 1000", per_entry(name, 1000), by_hand);
-  add("compiled / by hand, n = 1000", per_entry(name, 1000, nullptr, true), by_hand);
-  add("n = 10^6 / n = 1000", per_entry(name, 1'000'000), per_entry(name, 1000));
+  const Measure by_hand = time_per_entry(name, 1000, plain);
+  add("interpreted / by hand, n = 1000", time_per_entry(name, 1000), by_hand);
+  add("compiled / by hand, n = 1000", time_per_entry(name, 1000, nullptr, true), by_hand);
+  add("n = 10^6 / n = 1000", time_per_entry(name, 1'000'000), time_per_entry(name, 1000));
   return true;
 }
 
@@ -79,8 +79,8 @@ bool compare_objective(const char* name, PlainObjective* plain) {
     compare_objective("penalty1", plain_penalty1),
     compare_objective("broydn3d", plain_broydn3d),
     compare_objective("arwhead", plain_arwhead),
-    compare("objective: chainros, typed / by hand, n = 2", per_entry("chainros", 2),
-            per_entry("chainros", 2, plain_chainros)),
+    compare("objective: chainros, typed / by hand, n = 2", time_per_entry("chainros", 2),
+            time_per_entry("chainros", 2, plain_chainros)),
     compare("objective: trig, bytes besides the start, n = 10^6 / n = 1000",
             objective_bytes("trig", 1'000'000), objective_bytes("trig", 1000), 2)};
 
