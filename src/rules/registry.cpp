@@ -175,7 +175,7 @@ std::vector<BuiltIn> typed_rules() {
   const Parameter eta{"eta", {}, Limits::min(), Limits::max(), "greater than 0"};
   return {
       {{"adgd", "A step that needs no line search: below half of ‖s‖/‖y‖, and growing slowly",
-        "state t = inf; next t = prev(alpha)/alpha; max(prev(alpha)/sqrt(1 + t), 2*sqrt(yy/ss))",
+        "state t = 0; a = prev(alpha); next t = 1/sqrt(1 + a/alpha); max(t*a, 2*sqrt(yy/ss))",
         "Malitsky and Mishchenko, Adaptive gradient descent without descent (2020)"},
        {}},
       {{"adgd2", "AdGD with longer steps",

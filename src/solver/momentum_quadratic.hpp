@@ -1,6 +1,8 @@
 // A quadratic for rules that have momentum, or read gᵀs, gᵀy or f.
 #pragma once
 
+#include <utility>
+
 #include "rules/code.hpp"
 #include "solver/descent_state.hpp"
 #include "solver/operator_data.hpp"
@@ -46,7 +48,7 @@ class MomentumQuadratic {
 
   /// In the direct iteration this counts as a product, except at the start.
   ScaledMoments<Number> gradient_moments() {
-    if (!carries_product_) system_.multiply(g_, w_);
+    if (!carries_product_ && !std::exchange(has_product_, true)) system_.multiply(g_, w_);
     if (is_direct_ && products_ > 0) ++products_;
     const Moments<Number> m = with_gram(sums_.gg, dot(g_, w_), dot(w_, w_), g_, w_);
     if (!failure_ && m.sy <= 0) failure_ = nonpositive_curvature_status(problem_.a);
@@ -85,6 +87,7 @@ class MomentumQuadratic {
   [[nodiscard]] std::vector<Number> true_gradient() const { return system_.residual(x_[current_]); }
   [[nodiscard]] ScaledNorm<Number> true_gradient_norm() const {
     using std::sqrt;
+    if (is_direct_) return norms_[current_];
     Vector g = true_gradient();
     const int shift = scale_down(g);
     return {sqrt(dot(g, g)), shift};
@@ -208,12 +211,15 @@ class MomentumQuadratic {
             gg[0] + gg[1], gs[0] + gs[1], gy[0] + gy[1]};
   }
 
-  /// Computes the inner products, in a new unit if g has moved far from the present one.
+  /// Computes the inner products of a new g, in a new unit if it is far from the present one.
   void sum() {
     sums_ = inner_products();
-    if (!kIsDouble || (sums_.gg > 0x1p-40 && sums_.gg < 0x1p40)) return;
-    change_unit(scale_down(g_));
-    sums_ = inner_products();
+    if (kIsDouble && !(sums_.gg > 0x1p-40 && sums_.gg < 0x1p40)) {
+      change_unit(scale_down(g_));
+      sums_ = inner_products();
+    }
+    has_product_ = false;
+    if (is_direct_) norms_[current_] = gradient_norm();
   }
 
   /// Brings the other vectors to the unit of a g that has been divided by 2^shift.
@@ -269,10 +275,14 @@ class MomentumQuadratic {
   bool with_gram_;
   std::optional<std::pair<std::size_t, std::size_t>> extremes_;
   std::array<Vector, 2> x_;
+  /// In the direct iteration, ‖g‖ at those two points.
+  std::array<ScaledNorm<Number>, 2> norms_;
   std::size_t current_ = 0, best_ = 0;
   Vector s_, y_, g_;
   /// Ag now and a step ago if carries_product_, and otherwise work space.
   Vector w_, old_w_;
+  /// Whether that work space holds Ag.
+  bool has_product_ = false;
   InnerProducts sums_;
   std::optional<Status> failure_;
   std::int64_t exponent_ = 0, products_ = 0;

@@ -116,6 +116,8 @@ TEST(Solver, ScalingByAPowerOfTwoChangesNoCount) {
     return solution.iterations;
   };
   for (const std::string& name : Rule::names()) {
+    // These need the spectrum or the minimum, which this problem does not give.
+    if (name == "heavy-ball" || name == "nesterov" || name == "polyak") continue;
     for (const int a : {-200, 0, 200}) {
       // TBB is defined to change with the scale of A.
       if (name == "tbb" && a != 0) continue;
