@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "io/interruption.hpp"
 #include "objectives/objective_code.hpp"
 #include "plot_data/contour.hpp"
 
@@ -42,32 +43,40 @@ double grid_point(const ViewRange& range, double index, std::size_t count) {
   return std::lerp(range.first, range.second, index / static_cast<double>(count - 1));
 }
 
+/// A user's own function may throw where no run went, which only leaves a gap in the figure.
+double value_in_view(ObjectiveEvaluator& f, std::span<const double> x) {
+  Interruption().check();
+  std::array<double, 2> gradient{};
+  try {
+    return f.evaluate(x, std::span(gradient).first(x.size()));
+  } catch (const std::exception&) {
+    return NAN;
+  }
+}
+
 void draw_graph(ObjectiveEvaluator& f, ObjectiveView& view) {
   constexpr std::size_t kPoints = 600;
   for (std::size_t i = 0; i < kPoints; ++i) {
     const std::array x{grid_point(view.ranges[0], static_cast<double>(i), kPoints)};
-    std::array<double, 1> gradient{};
-    view.lines.emplace_back(x[0], f.evaluate(x, gradient));
+    view.lines.emplace_back(x[0], value_in_view(f, x));
     view.ranges[1].first = std::fmin(view.ranges[1].first, view.lines.back().second);
   }
   view.ranges[1] = with_margin(view.ranges[1], 0.1);
 }
 
 /// The levels are quantiles of f over the view, so the lines are spread over it at any scale of f.
-void draw_contours(ObjectiveEvaluator& f, ObjectiveView& view) {
-  constexpr std::size_t kSide = 241;
+void draw_contours(ObjectiveEvaluator& f, std::size_t side, ObjectiveView& view) {
   constexpr int kLevels = 12;
   const auto point_at = [&](double column, double row) {
-    return std::array{grid_point(view.ranges[0], column, kSide),
-                      grid_point(view.ranges[1], row, kSide)};
+    return std::array{grid_point(view.ranges[0], column, side),
+                      grid_point(view.ranges[1], row, side)};
   };
   std::vector<double> values;
   std::vector<double> sorted;
-  for (std::size_t row = 0; row < kSide; ++row) {
-    for (std::size_t column = 0; column < kSide; ++column) {
-      std::array<double, 2> gradient{};
+  for (std::size_t row = 0; row < side; ++row) {
+    for (std::size_t column = 0; column < side; ++column) {
       values.push_back(
-          f.evaluate(point_at(static_cast<double>(column), static_cast<double>(row)), gradient));
+          value_in_view(f, point_at(static_cast<double>(column), static_cast<double>(row))));
       if (std::isfinite(values.back())) sorted.push_back(values.back());
     }
   }
@@ -79,7 +88,7 @@ void draw_contours(ObjectiveEvaluator& f, ObjectiveView& view) {
     const double unit = level > sorted[0] ? level - sorted[0] : 1;
     std::vector<float> above;
     for (const double value : values) above.push_back(static_cast<float>((value - level) / unit));
-    for (const auto& [column, row] : zero_contour(above, kSide)) {
+    for (const auto& [column, row] : zero_contour(above, side)) {
       const auto [x, y] = point_at(column, row);
       view.lines.emplace_back(x, y);
     }
@@ -106,7 +115,9 @@ ObjectiveView view_of(const Objective& objective, const std::vector<SolverPath>&
       {},
       is_graph};
   const std::unique_ptr<ObjectiveEvaluator> f = evaluator_of(objective);
-  is_graph ? draw_graph(*f, view) : draw_contours(*f, view);
+  // A user's own function may be slow.
+  const std::size_t side = objective.code().has_own_gradient ? 81 : 241;
+  is_graph ? draw_graph(*f, view) : draw_contours(*f, side, view);
   return view;
 }
 

@@ -11,6 +11,7 @@
 
 #include <stepdyn/compare.hpp>
 #include <stepdyn/plots.hpp>
+#include <stepdyn/solver.hpp>
 
 namespace stepdyn::python {
 namespace {
@@ -44,9 +45,10 @@ std::span<const T> items_of(const py::buffer_info& array) {
   return {static_cast<const T*>(array.ptr), static_cast<std::size_t>(array.size)};
 }
 
-std::vector<double> numbers_of(const py::buffer& array) {
+template <class T = double>
+std::vector<T> numbers_of(const py::buffer& array) {
   const py::buffer_info view = array.request();
-  const auto items = items_of<double>(view);
+  const auto items = items_of<T>(view);
   return {items.begin(), items.end()};
 }
 
@@ -80,17 +82,91 @@ class DefaultFloatingPoint {
   std::fenv_t saved_{};
 };
 
-/// `product` gets a copy of x, because Python code may keep a reference to its argument.
-Operator matrix_by_product(std::size_t n, const std::function<py::buffer(py::bytearray)>& product) {
+/// A copy, because Python code may keep a reference to its argument.
+py::bytearray bytes_of(std::span<const double> x) {
+  return {reinterpret_cast<const char*>(x.data()), x.size_bytes()};
+}
+
+using VectorFunction = std::function<py::buffer(py::bytearray)>;
+
+/// Calls Python from any thread.
+std::vector<double> image_of(const VectorFunction& function, std::span<const double> x) {
+  const DefaultFloatingPoint environment;
+  const py::gil_scoped_acquire held;
+  return numbers_of(function(bytes_of(x)));
+}
+
+Operator matrix_by_product(std::size_t n, const VectorFunction& product) {
   return Operator::matrix_free(n, [product](std::span<const double> x, std::span<double> result) {
-    const DefaultFloatingPoint environment;
-    const py::gil_scoped_acquire held;
-    const std::vector<double> image =
-        numbers_of(product(py::bytearray(reinterpret_cast<const char*>(x.data()), x.size_bytes())));
+    const std::vector<double> image = image_of(product, x);
     if (image.size() != result.size())
       throw InputError("the operator's product has the wrong size");
     std::ranges::copy(image, result.begin());
   });
+}
+
+/// `function` returns the gradient, followed by f.
+Objective objective_of_function(const std::string& name, const py::buffer& start,
+                                const VectorFunction& function) {
+  return Objective::callable(name, numbers_of(start),
+                             [function](std::span<const double> x, std::span<double> gradient) {
+                               const std::vector<double> image = image_of(function, x);
+                               if (image.size() != x.size() + 1)
+                                 throw InputError("the gradient has the wrong size");
+                               std::copy_n(image.begin(), x.size(), gradient.begin());
+                               return image.back();
+                             });
+}
+
+Objective logistic_of_arrays(std::size_t features, const py::buffer& labels,
+                             const py::buffer& row_starts, const py::buffer& columns,
+                             const py::buffer& values, double ridge) {
+  return Objective::logistic({.name = "dataset",
+                              .features = features,
+                              .labels = numbers_of(labels),
+                              .row_starts = numbers_of<std::size_t>(row_starts),
+                              .columns = numbers_of<std::size_t>(columns),
+                              .values = numbers_of(values)},
+                             ridge);
+}
+
+/// The enumerator with this name. They run from 0 to `last`.
+template <class Enum>
+Enum enumerator_named(const std::string& option, const std::string& text, Enum last) {
+  std::string names;
+  for (int i = 0; i <= static_cast<int>(last); ++i) {
+    if (name(static_cast<Enum>(i)) == text) return static_cast<Enum>(i);
+    names += (i == 0 ? "" : ", ") + std::string(name(static_cast<Enum>(i)));
+  }
+  throw InputError(option + " must be one of " + names + ", not '" + text + "'");
+}
+
+SolveOptions solve_options(double tolerance, const std::string& stop, std::int64_t max_iterations,
+                           const std::string& line_search, std::optional<double> backtrack,
+                           std::optional<double> max_step, std::optional<double> first_step) {
+  return {.tolerance = tolerance,
+          .max_iterations = max_iterations,
+          .first_step = first_step,
+          .line_search = enumerator_named("line_search", line_search, LineSearch::armijo),
+          .backtrack = backtrack,
+          .max_step = max_step,
+          .stop = enumerator_named("stop", stop, StopRule::scaled)};
+}
+
+/// Solves on the caller's thread, and keeps the GIL: the time goes to a Python function, which also
+/// takes the signals. `observer` is None, or gets the number of steps, x and f at each point.
+py::tuple solve_here(const Objective& objective, const Rule& rule, const SolveOptions& options,
+                     const py::object& observer) {
+  std::function<void(const Iterate&)> observe;
+  if (!observer.is_none()) {
+    observe = [&](const Iterate& row) {
+      const DefaultFloatingPoint environment;
+      observer(row.k - 1, bytes_of(row.x), row.f);
+    };
+  }
+  const Solution solution = solve(objective, rule, options, observe);
+  return py::make_tuple(std::string(name(solution.status)), solution.iterations, solution.f,
+                        bytes_of(solution.x), bytes_of(solution.gradient));
 }
 
 /// One run of a command, which another thread can stop.
@@ -139,11 +215,29 @@ void bind_rules(py::module_& module) {
   py::class_<Rule>(module, "Rule")
       .def_static("formula", &Rule::formula)
       .def_static("parse", [](const std::string& text) { return SolverSpec::parse(text).rule; })
+      .def_static("step_length", &Rule::step_length)
+      .def("parameter_names",
+           [](const Rule& rule) {
+             py::list names;
+             for (const Parameter& parameter : rule.parameters()) names.append(parameter.name);
+             return names;
+           })
+      .def("adaptive", &Rule::adaptive)
       .def("with_value", &Rule::with)
       .def("with_default", &Rule::with_default)
       .def("with_caption", &Rule::with_caption)
       .def("with_label", &Rule::with_label)
       .def("with_label_for_values", &with_label_for_values);
+}
+
+void bind_objectives(py::module_& module) {
+  py::class_<Objective>(module, "Objective")
+      .def_static("of_function", &objective_of_function)
+      .def_static("logistic", &logistic_of_arrays)
+      .def("check_gradient", [](const Objective& f) { return f.check_gradient().value_or(""); })
+      .attr("max_size") = Objective::kMaxSize;
+  py::class_<SolveOptions>(module, "SolveOptions").def(py::init(&solve_options));
+  module.def("solve", &solve_here);
 }
 
 void bind_commands(py::module_& module) {
@@ -185,6 +279,10 @@ void bind_commands(py::module_& module) {
                           const std::string& bytes) { r.request.files[name] = bytes; })
       .def("add_rule", [](Run& r, const std::string& key,
                           const Rule& rule) { r.request.rules.insert_or_assign(key, rule); })
+      .def("add_objective",
+           [](Run& r, const std::string& key, const Objective& objective) {
+             r.request.objectives.insert_or_assign(key, objective);
+           })
       .def("run", &Run::run)
       .def("save", &Run::save)
       .def("stop", [](Run& r) { r.stop = true; });
@@ -236,6 +334,7 @@ void bind_results(py::module_& module) {
 PYBIND11_MODULE(_core, module) {
   pybind11::register_local_exception_translator(stepdyn::python::translate_exception);
   stepdyn::python::bind_rules(module);
+  stepdyn::python::bind_objectives(module);
   stepdyn::python::bind_commands(module);
   stepdyn::python::bind_results(module);
 }

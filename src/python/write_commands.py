@@ -31,6 +31,8 @@ OWN_HELP = {
     "against": "{}. Python functions and paths too",
     "system": "{}, or a Python function",
     "matrix": "An array, a sparse matrix, a LinearOperator or a Matrix Market file",
+    "objective": "{}. A path, or a Python function that returns f and its gradient, too",
+    "dataset": "{}; or a pandas data frame, or a pair (X, y), with X dense or sparse",
     "costs": "{}; or a pandas data frame, or an array with a column for each solver",
     "param": "The other parameters, as a dict of numbers and ranges, or in compare and solve lists",
 }

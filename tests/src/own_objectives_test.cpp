@@ -165,6 +165,17 @@ TEST(GradientCheck, AcceptsRightGradientsOfBadlyScaledFunctions) {
   }
 }
 
+TEST(GradientCheck, TellsRightFromWrongOnEveryStandardFunction) {
+  for (const std::string& name : Objective::names()) {
+    for (const std::size_t n : {12U, 200U}) {
+      const Objective right = Objective::named(name, n);
+      EXPECT_EQ(right.check_gradient(), std::nullopt) << n;
+      EXPECT_TRUE(with_factor(right, 2, 0, right.size()).check_gradient()) << name << " " << n;
+      EXPECT_TRUE(with_factor(right, -1, 4, 1).check_gradient()) << name << " " << n;
+    }
+  }
+}
+
 TEST(GradientCheck, CatchesAWrongSignOrFactorOrComponent) {
   constexpr std::size_t kN = 100;
   for (const Objective& right :

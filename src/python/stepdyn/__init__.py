@@ -13,6 +13,7 @@ from . import _core
 from .commands import *  # noqa: F401, F403
 from .formulas import *  # noqa: F401, F403
 from .functions import *  # noqa: F401, F403
+from .minimize import *  # noqa: F401, F403
 from .recording import *  # noqa: F401, F403
 from .result import *  # noqa: F401, F403
 from .systems import *  # noqa: F401, F403

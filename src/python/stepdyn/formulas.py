@@ -22,7 +22,8 @@ _LENGTHS = "_stepdyn_uses_lengths"
 _VECTOR_OPERATION = re.compile(r"for @|\b(dot|vdot|inner|matmul|norm|sum|transpose|T)\b")
 _NO_VECTORS = (
     "a rule gets no vectors, only their inner products: sᵀs is the argument ss, sᵀy is sy, yᵀy is "
-    "yy and gᵀg is gg. So s @ y and dot(s, y) are sy, and norm(s) is numpy.sqrt(ss)")
+    "yy and gᵀg is gg. So s @ y and dot(s, y) are sy, and norm(s) is numpy.sqrt(ss). gᵀs and gᵀy "
+    "are gs and gy")
 
 
 class RecordedRule(NamedTuple):
@@ -86,10 +87,11 @@ def record_rule(function: Callable[..., Any], given: Collection[str] = ()) -> Re
         and (not _is_infinite(a.default) or formula_name(a, arguments) in given)}
     recording = _record(function, {a.name: name for name, a in named.items()})
     states = {name: a.default.start for name, a in named.items() if isinstance(a.default, State)}
-    if len(recording.results) != 1 + len(states):
+    count = len(recording.results) - len(recording.along)
+    if count != 1 + len(states):
         raise RecordingError(
             f"the rule must return α and the next value of each state, {1 + len(states)} in all, "
-            f"not {len(recording.results)}")
+            f"not {count}. Momentum is returned after α, as in stepdyn.along(s=beta)")
     used = {
         name.translate(TO_ASCII): a.default for name, a in named.items()
         if name not in states and recording.uses(name)}
@@ -107,7 +109,8 @@ def record_rule(function: Callable[..., Any], given: Collection[str] = ()) -> Re
     statements += [f"state {name} = {recorded(start).form}" for name, start in states.items()]
     definitions, (alpha, *following) = recording.to_text("if({}, {}, {})")
     statements += definitions
-    statements += [f"next {name} = {text}" for name, text in zip(states, following)]
+    targets = [f"next {name}" for name in states] + [f"along {v}" for v in recording.along]
+    statements += [f"{target} = {text}" for target, text in zip(targets, following)]
     return RecordedRule("; ".join([*statements, alpha]), defaults, required)
 
 
@@ -118,4 +121,8 @@ def formula_of(rule: Callable[..., Any]) -> str:
     and `lambda_`. Any other is a parameter, as are `theta` and `lambda_` if they have a default.
     It returns α, the inverse of the step length, unless step_length() has marked it.
     """
-    return record_rule(rule).formula
+    formula, defaults, _ = record_rule(rule)
+    # Without a declaration or a value, the program would take these for its own.
+    return "".join(
+        f"param {name} = {recorded(value).form}; " for name, value in defaults.items()
+        if name in ("f", "gs", "gy", "cut") and not isinstance(value, tuple)) + formula

@@ -12,7 +12,7 @@ import numpy as np
 
 from .recording import ATOM, Recorded, RecordedArray, RecordingError, recorded
 
-__all__ = ["state"]
+__all__ = ["along", "state"]
 
 # A longer subexpression gets a name of its own, which also bounds the depth of brackets.
 _MAX_INLINE_LENGTH = 120
@@ -37,6 +37,19 @@ def state(start: float) -> Any:
     The rule then returns α, followed by the next value of each such argument.
     """
     return State(start)
+
+
+@dataclasses.dataclass
+class Along:
+    coefficients: dict[str, Any]
+
+
+def along(*, s: Any = None, y: Any = None) -> Any:
+    """The momentum β and γ in x ← x − g/α + βs + γy, which a rule returns after α.
+
+    Heavy ball is `return 1 / eta, stepdyn.along(s=beta)`.
+    """
+    return Along({name: value for name, value in (("s", s), ("y", y)) if value is not None})
 
 
 def _topological_order(results: list[Recorded]) -> list[Recorded]:
@@ -84,7 +97,8 @@ class Recording:
     """One call of a function on recorded values.
 
     `inputs` has the name of that value for each argument, or a list of names for an array. The
-    other arguments keep their defaults.
+    other arguments keep their defaults. If it returns along(), `results` end with those
+    coefficients, and `along` names their vectors.
     """
 
     def __init__(self, function: Callable[..., Any], inputs: dict[str, str | list[str]]) -> None:
@@ -106,7 +120,11 @@ class Recording:
                 f"an argument stands for one real number ({error}). For a map of a vector, give "
                 "`start`, or a default such as u=(0.1, 0.1)") from error
         is_several = isinstance(returned, (tuple, list)) or getattr(returned, "ndim", 0) == 1
-        self.results = [recorded(value) for value in (returned if is_several else [returned])]
+        values = list(returned) if is_several else [returned]
+        momentum = [pair for v in values if isinstance(v, Along) for pair in v.coefficients.items()]
+        self.along = [vector for vector, _ in momentum]
+        self.results = [recorded(value) for value in values if not isinstance(value, Along)]
+        self.results += [recorded(value) for _, value in momentum]
         self.order = _topological_order(self.results)
 
     def _input(self, names: str | list[str]) -> Any:
@@ -126,7 +144,7 @@ class Recording:
         for value in self.order:
             key = (value.form, *(places[id(part)] for part in value.parts))
             places[id(value)] = distinct.setdefault(key, len(distinct))
-        return [*distinct, *(places[id(value)] for value in self.results)]
+        return [*distinct, *self.along, *(places[id(value)] for value in self.results)]
 
     def require_repeatable(self) -> None:
         """Calls the function again, to find hidden state and random numbers."""
@@ -153,7 +171,7 @@ class Recording:
         uses.update(map(id, self.results))
         definitions: list[str] = []
         texts: dict[int, tuple[str, int]] = {}
-        # This step's α has a meaning only inside prev() or in a state's next value.
+        # This step's α has a meaning only inside prev(), in a state's next value and in along().
         needs_alpha: set[int] = set()
         for value in self.order:
             parts = [

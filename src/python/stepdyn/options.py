@@ -10,6 +10,7 @@ import numpy as np
 
 from . import _core, frames, matrices
 from .formulas import TO_ASCII, step_length
+from .objectives import OwnObjective, add_dataset, add_objectives
 from .own_rules import OwnRules, entries_of, file_text
 from .systems import record_system
 
@@ -168,8 +169,11 @@ def _named_columns(options: dict[str, Any]) -> set[str]:
     return {name.strip() for flag in flags for name in _text(options[flag], flag, True).split(",")}
 
 
-def prepare(command: str, keywords: dict[str, Any]) -> _core.Run:
-    """A run of the command. A keyword that is None keeps the program's default."""
+def prepare(command: str, keywords: dict[str, Any]) -> tuple[_core.Run, list[OwnObjective]]:
+    """A run of the command, and the objectives that it will call.
+
+    A keyword that is None keeps the program's default.
+    """
     described = _core.command(command)
     run = _core.Run(command)
     options = {
@@ -183,6 +187,9 @@ def prepare(command: str, keywords: dict[str, Any]) -> _core.Run:
     _record_rules(command, run, options)
     if callable(options.get("system")):
         _record_system(run, options)
+    functions = add_objectives(run, described, options) if "objective" in options else []
+    if "dataset" in options:
+        add_dataset(run, options)
 
     for flag, given in options.items():
         option = described.option(flag)
@@ -206,4 +213,4 @@ def prepare(command: str, keywords: dict[str, Any]) -> _core.Run:
                 _check_range_or_list(option, value)
                 name = _text(value, flag, option.placeholder in ("LIST", "A,B"))
             run.add_option(flag, os.fsencode(name))
-    return run
+    return run, functions

@@ -7,11 +7,12 @@ import itertools
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from . import _core
-from .formulas import RecordedRule, formula_name, layers_of, record_rule
+from .formulas import TO_ASCII, RecordedRule, formula_name, layers_of, record_rule, step_length
 from .functions import State, arguments_of, takes_number
 
 # The library's limits.
@@ -112,6 +113,41 @@ def _rule_of(
             rule = rule.with_value(kept_as, float(value))
     caption = _caption(function, recorded.defaults)
     return rule.with_caption(caption[:_MAX_NAME_LENGTH]) if caption else rule
+
+
+def single_rule(
+    rule: Any, given: Mapping[str, Any], is_formula: bool, uses_lengths: bool
+) -> _core.Rule:
+    """From a name, a formula, a path or a function, with the values of its parameters."""
+    values = {"lambda" if k == "lambda_" else k.translate(TO_ASCII): v for k, v in given.items()}
+    text = file_text(rule) if isinstance(rule, os.PathLike) else rule
+    if callable(rule):
+        function = step_length(rule) if uses_lengths else rule
+        recorded = record_rule(function, values)
+        if unused := set(values) - {*recorded.defaults, *recorded.required}:
+            raise ValueError(f"the rule has no parameter {min(unused)!r}")
+        made = _rule_of(function, recorded, values)
+    elif not isinstance(text, str):
+        raise ValueError(f"a rule is a name, a formula, a path or a function, not {rule!r}")
+    elif text.startswith("@") or (not is_formula and re.fullmatch(r"\s*[\w-]+(:.*)?\s*", text)):
+        if uses_lengths:
+            raise ValueError("a rule file says `use lengths` itself; give it as `rule`")
+        parsed = _core.Rule.parse(
+            os.fsencode(text.strip() + "".join(f":{k}={v}" for k, v in values.items())))
+        if parsed is None:
+            raise ValueError("cg solves only quadratic problems; the baseline here is lbfgs")
+        return parsed
+    else:
+        made = (_core.Rule.step_length if uses_lengths else _core.Rule.formula)(text, list(values))
+    for name, value in values.items():
+        if name == "p" and isinstance(value, str) and value == "adaptive":
+            made = made.adaptive()
+        elif not isinstance(value, numbers.Real):
+            raise ValueError(f"{name} must be one number here, not {value!r}")
+        else:
+            is_own_lambda = name == "lambda" and _OWN_LAMBDA in made.parameter_names()
+            made = made.with_value(_OWN_LAMBDA if is_own_lambda else name, float(value))
+    return made
 
 
 class OwnRules:

@@ -211,7 +211,7 @@ def _require_conditions(*values: Any) -> None:
     for value in values:
         form = getattr(value, "form", "")
         is_condition = form.startswith(("not(", "isfinite(")) or not set(form).isdisjoint("<>=&|")
-        if not is_condition and not isinstance(value, bool):
+        if not is_condition and form != "cut" and not isinstance(value, bool):
             raise RecordingError(
                 "&, | and ~ take comparisons, each in brackets, as in (a < b) & (k > 3). For a "
                 "test of bits write k % 2 == 1")

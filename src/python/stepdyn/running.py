@@ -46,7 +46,12 @@ def run(command: str, arguments: dict[str, Any]) -> Result:
     """`arguments` are those of one of the functions in commands.py."""
     keywords = {**arguments.pop("unknown"), **arguments}
     display = _Display(keywords.pop("quiet"), keywords.pop("progress"))
-    prepared = prepare(command, keywords)
+    prepared, functions = prepare(command, keywords)
+
+    def stop() -> None:
+        prepared.stop()
+        for function in functions:
+            function.stop()
 
     def work(post: Post) -> _core.Report:
         return prepared.run(
@@ -54,6 +59,10 @@ def run(command: str, arguments: dict[str, Any]) -> Result:
             lambda text: post(lambda: display.progress(text)), display.interval)
 
     try:
-        return Result(wait_for(work, prepared.stop), keywords["out"])
+        return Result(wait_for(work, stop), keywords["out"])
+    except KeyboardInterrupt as interruption:
+        if len(functions) == 1:
+            functions[0].add_best_point(interruption)
+        raise
     finally:
         display.progress("")

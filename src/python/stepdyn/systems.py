@@ -55,6 +55,8 @@ def _record(system: Callable[..., Any], given: Collection[str], start: Any = Non
     if vector:
         inputs[arguments[0].name] = [names[name] for name in vector]
     recording = Recording(system, inputs)
+    if recording.along:
+        raise RecordingError("along() gives the momentum of a rule, and a map has none")
     if any(value.form.endswith("inf") and value.origin is None for value in recording.order):
         raise RecordingError("a map computes with finite real numbers, not inf")
 
