@@ -245,4 +245,7 @@ def add_objectives(
         run.add_objective(name, functions[-1].in_library())
         texts[i] = name
     options["objective"] = texts if takes_list else texts[0]
+    # More threads would only wait for each other's calls.
+    if len(functions) == len(entries) == 1 and any(o.name == "threads" for o in command.options):
+        options.setdefault("threads", 1)
     return functions
