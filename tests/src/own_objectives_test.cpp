@@ -10,12 +10,12 @@
 namespace stepdyn::test {
 namespace {
 
-using Point = std::span<const double>;
-using Gradient = std::span<double>;
+using InputSpan = std::span<const double>;
+using OutputSpan = std::span<double>;
 
 double ordinal(std::size_t i) { return static_cast<double>(i + 1); }
 
-std::vector<double> start_of(std::size_t n, const std::function<double(double)>& entry) {
+std::vector<double> start_by_index(std::size_t n, const std::function<double(double)>& entry) {
   std::vector<double> start(n);
   for (std::size_t i = 0; i < n; ++i) start[i] = entry(ordinal(i));
   return start;
@@ -24,7 +24,7 @@ std::vector<double> start_of(std::size_t n, const std::function<double(double)>&
 /// Σ term(xᵢ, i), where `term` returns its value and its derivative.
 Objective separable(std::size_t n, double start,
                     const std::function<std::pair<double, double>(double, double)>& term) {
-  return Objective::callable("separable", std::vector(n, start), [term](Point x, Gradient g) {
+  return Objective::callable("separable", std::vector(n, start), [term](InputSpan x, OutputSpan g) {
     double f = 0;
     for (std::size_t i = 0; i < x.size(); ++i) {
       const auto [value, slope] = term(x[i], ordinal(i));
@@ -36,8 +36,8 @@ Objective separable(std::size_t n, double start,
 }
 
 Objective coded_vardim(std::size_t n) {
-  const auto start = start_of(n, [n](double i) { return 1 - i / static_cast<double>(n); });
-  return Objective::callable("vardim", start, [](Point x, Gradient g) {
+  const auto start = start_by_index(n, [n](double i) { return 1 - i / static_cast<double>(n); });
+  return Objective::callable("vardim", start, [](InputSpan x, OutputSpan g) {
     double f = 0;
     double s = 0;
     for (std::size_t i = 0; i < x.size(); ++i) s += ordinal(i) * (x[i] - 1);
@@ -50,8 +50,8 @@ Objective coded_vardim(std::size_t n) {
 }
 
 Objective coded_penalty1(std::size_t n) {
-  const auto start = start_of(n, [](double i) { return i; });
-  return Objective::callable("penalty1", start, [](Point x, Gradient g) {
+  const auto start = start_by_index(n, [](double i) { return i; });
+  return Objective::callable("penalty1", start, [](InputSpan x, OutputSpan g) {
     double f = 0;
     double s = -0.25;
     for (const double entry : x) s += entry * entry;
@@ -75,25 +75,25 @@ Objective coded_exponential(std::size_t n) {
 
 /// The objective with its results changed by `change`, which returns the new f.
 Objective altered(const Objective& objective,
-                  const std::function<double(double, Gradient)>& change) {
+                  const std::function<double(double, OutputSpan)>& change) {
   return Objective::callable(objective.name(), objective.start(),
-                             [=](Point x, Gradient g) { return change(objective(x, g), g); });
+                             [=](InputSpan x, OutputSpan g) { return change(objective(x, g), g); });
 }
 
 Objective with_factor(const Objective& objective, double factor, std::size_t first,
                       std::size_t count) {
-  return altered(objective, [=](double f, Gradient g) {
+  return altered(objective, [=](double f, OutputSpan g) {
     for (double& entry : g.subspan(first, count)) entry *= factor;
     return f;
   });
 }
 
 Objective with_constant(const Objective& objective, double constant) {
-  return altered(objective, [=](double f, Gradient) { return f + constant; });
+  return altered(objective, [=](double f, OutputSpan) { return f + constant; });
 }
 
 TEST(CallableObjective, GetsAGradientOfZeros) {
-  const Objective f = Objective::callable("mine", {1, 2}, [](Point x, Gradient g) {
+  const Objective f = Objective::callable("mine", {1, 2}, [](InputSpan x, OutputSpan g) {
     g[0] += 2 * x[0];
     return x[0] * x[0];
   });
@@ -108,7 +108,7 @@ TEST(CallableObjective, GetsAGradientOfZeros) {
 TEST(QuadraticObjective, KeepsItsDigitsNearTheMinimumWithOneProduct) {
   int products = 0;
   const Operator matrix = Operator::dense(2, {2, 1, 1, 3});
-  Problem problem(Operator::matrix_free(2, [&](Point x, Gradient result) {
+  Problem problem(Operator::matrix_free(2, [&](InputSpan x, OutputSpan result) {
     ++products;
     matrix.apply(x, result);
   }));
@@ -156,7 +156,7 @@ TEST(GradientCheck, AcceptsRightGradientsOfBadlyScaledFunctions) {
     for (const Objective& objective : objectives) {
       for (const double constant : {0.0, 1e6, -1e12, 1e18})
         EXPECT_EQ(with_constant(objective, constant).check_gradient(), std::nullopt) << n;
-      const auto in_floats = [](double f, Gradient g) {
+      const auto in_floats = [](double f, OutputSpan g) {
         for (double& entry : g) entry = static_cast<float>(entry);
         return static_cast<float>(f);
       };
@@ -200,7 +200,7 @@ TEST(GradientCheck, ReportsBothSlopesAlongAUnitVector) {
 TEST(GradientCheck, ItsCostDoesNotGrowWithN) {
   constexpr std::size_t kN = 20000;
   int calls = 0;
-  const Objective counted = altered(coded_exponential(kN), [&](double f, Gradient) {
+  const Objective counted = altered(coded_exponential(kN), [&](double f, OutputSpan) {
     ++calls;
     return f;
   });
