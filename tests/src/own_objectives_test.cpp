@@ -22,8 +22,8 @@ std::vector<double> start_by_index(std::size_t n, const std::function<double(dou
 }
 
 /// Σ term(xᵢ, i), where `term` returns its value and its derivative.
-Objective separable(std::size_t n, double start,
-                    const std::function<std::pair<double, double>(double, double)>& term) {
+Objective sum_of_terms(std::size_t n, double start,
+                       const std::function<std::pair<double, double>(double, double)>& term) {
   return Objective::callable("separable", std::vector(n, start), [term](InputSpan x, OutputSpan g) {
     double f = 0;
     for (std::size_t i = 0; i < x.size(); ++i) {
@@ -64,13 +64,13 @@ Objective coded_penalty1(std::size_t n) {
 }
 
 Objective coded_quartc(std::size_t n) {
-  return separable(n, 2, [](double x, double i) {
+  return sum_of_terms(n, 2, [](double x, double i) {
     return std::pair(std::pow(x - i, 4), 4 * std::pow(x - i, 3));
   });
 }
 
 Objective coded_exponential(std::size_t n) {
-  return separable(n, 1, [](double x, double) { return std::pair(std::exp(x), std::exp(x)); });
+  return sum_of_terms(n, 1, [](double x, double) { return std::pair(std::exp(x), std::exp(x)); });
 }
 
 /// The objective with its results changed by `change`, which returns the new f.
@@ -147,12 +147,14 @@ TEST(GradientCheck, AcceptsRightGradientsOfBadlyScaledFunctions) {
     const std::vector<Objective> objectives{
         coded_vardim(n), coded_penalty1(n), coded_quartc(n), coded_exponential(n),
         // At a minimum, with fast oscillations, near the end of the domain, and with cancellation.
-        separable(n, 0, [](double x, double) { return std::pair(x * x * x * x, 4 * x * x * x); }),
-        separable(n, 1e5, [](double x, double) { return std::pair(std::sin(x), std::cos(x)); }),
-        separable(n, 0.999,
-                  [](double x, double) { return std::pair(-std::log(1 - x), 1 / (1 - x)); }),
-        separable(n, 1e-9,
-                  [](double x, double) { return std::pair(std::exp(x) - 1 - x, std::expm1(x)); })};
+        sum_of_terms(n, 0,
+                     [](double x, double) { return std::pair(x * x * x * x, 4 * x * x * x); }),
+        sum_of_terms(n, 1e5, [](double x, double) { return std::pair(std::sin(x), std::cos(x)); }),
+        sum_of_terms(n, 0.999,
+                     [](double x, double) { return std::pair(-std::log(1 - x), 1 / (1 - x)); }),
+        sum_of_terms(n, 1e-9, [](double x, double) {
+          return std::pair(std::exp(x) - 1 - x, std::expm1(x));
+        })};
     for (const Objective& objective : objectives) {
       for (const double constant : {0.0, 1e6, -1e12, 1e18})
         EXPECT_EQ(with_constant(objective, constant).check_gradient(), std::nullopt) << n;
@@ -192,7 +194,7 @@ TEST(GradientCheck, CatchesAWrongSignOrFactorOrComponent) {
 }
 
 TEST(GradientCheck, ReportsBothSlopesAlongAUnitVector) {
-  const Objective line = separable(1, 0, [](double x, double) { return std::pair(3 * x, 6.0); });
+  const Objective line = sum_of_terms(1, 0, [](double x, double) { return std::pair(3 * x, 6.0); });
   EXPECT_THAT(line.check_gradient().value_or(""),
               testing::ContainsRegex("slope -?6, but central differences of f give -?3$"));
 }
