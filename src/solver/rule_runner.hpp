@@ -100,7 +100,7 @@ class RuleRunner {
     return times_two_to_the(T(length * length), 2 * (exponent - unit_exponent_));
   }
 
-  void set_moments(const ScaledMoments<T>& scaled, std::size_t first) {
+  [[gnu::always_inline]] void set_moments(const ScaledMoments<T>& scaled, std::size_t first) {
     const auto& [m, length, exponent] = scaled;
     T* const to = &evaluator_.input(first);
     std::tie(to[0], to[1], to[2], to[3]) = std::tie(m.ss, m.sy, m.yy, m.gram);
