@@ -96,7 +96,10 @@ Figure figure_of(const detail::DiagramPlotData& data) {
     Panel& panel = panels.emplace_back(field_panel(diagram, x, y, field, level));
     panel.series.push_back(cost_bars(panel, intervals, interval));
   };
-  if (map.costing()) add_costs({"steps", true}, &Cell::cost, {}, &detail::CostInterval::cost);
+  if (map.costing() || map.objective()) {
+    add_costs({map.objective() ? "gradients" : "steps", true}, &Cell::cost, {},
+              &detail::CostInterval::cost);
+  }
   if (count_with(&Cell::cost_ratio) > 0)
     add_costs({"cost ratio"}, &Cell::cost_ratio, 1, &detail::CostInterval::ratio);
   drop_blank_panels(panels);

@@ -16,6 +16,8 @@ Figure figure_of(const detail::BoundaryPlotData& data);
 
 // In orbit_figure.cpp and diagram_figure.cpp.
 Figure figure_of(const detail::OrbitPlotData& data);
+/// The same if the map is that of a method on an objective.
+Figure figure_of_method(const detail::OrbitPlotData& data);
 /// The figure of `equilibria` when there are no multipliers to draw.
 Figure figure_without_equilibria(const detail::EquilibriaPlotData& data);
 Figure figure_of(const detail::DiagramPlotData& data);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "map_panels.hpp"
+#include "orbits/orbit.hpp"
 #include "plot_data/states.hpp"
 #include "text/strings.hpp"
 
@@ -30,7 +31,9 @@ std::string label_of(const detail::MapPlotData& data, std::size_t index) {
   const detail::Endpoint end = data.map.space().endpoint_at(attractor.states[0][0]);
   const std::size_t period = attractor.orbit.period.value_or(0);
   return fmt::format("{}: {}, {}", index + 1,
-                     period == 1 && end != detail::Endpoint::none
+                     detail::has_converged(attractor.orbit.behaviour)
+                         ? detail::describe_behaviour(attractor.orbit)
+                     : period == 1 && end != detail::Endpoint::none
                          ? (end == detail::Endpoint::zero ? "ε → 0" : "ε → ∞")
                      : period > 1 ? fmt::format("period {}", period)
                                   : std::string(name(attractor.orbit.behaviour)),
@@ -79,7 +82,8 @@ MapPanel basins_panel(const MapPixels& pixels) {
       x = panel.x.at(x);
       y = pixels.is_image() ? panel.y.at(y) : static_cast<double>(rank_of(i)) + 0.35;
     }
-    const bool is_cycle = attractors[i].orbit.period.has_value();
+    const bool is_cycle =
+        attractors[i].orbit.period || detail::has_converged(attractors[i].orbit.behaviour);
     if (is_cycle) panel.series.push_back({points, dots("#FFFFFF", 1.3)});
     panel.series.push_back(
         {points, dots(rank_of(i) < others ? kShades.at(rank_of(i)).attractor : "#000000",

@@ -14,8 +14,8 @@ namespace {
 std::vector<MapPanel> panels_of(const MapPixels& pixels) {
   // In the order of MapPanelKind.
   constexpr std::array kPanelMakers{
-      stability_panel,  behaviour_panel, exponent_panel,  speed_up_panel, order_panel, cost_panel,
-      cost_ratio_panel, rotation_panel,  certified_panel, basins_panel,   radius_panel};
+      stability_panel,  behaviour_panel, exponent_panel,  speed_up_panel, order_panel,  cost_panel,
+      cost_ratio_panel, rotation_panel,  certified_panel, basins_panel,   radius_panel, rate_panel};
   const detail::MapPlotData& data = pixels.data;
   const std::optional<Image> diverging = pixels.diverging();
   std::vector<MapPanel> panels;

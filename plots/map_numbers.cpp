@@ -6,6 +6,7 @@
 #include "map_panels.hpp"
 #include "plot_data/contour.hpp"
 #include "plot_data/uniform_panels.hpp"
+#include "rate_scale.hpp"
 #include "rules/naming.hpp"
 #include "text/strings.hpp"
 
@@ -142,6 +143,21 @@ MapPanel radius_panel(const MapPixels& pixels) {
   return panel;
 }
 
+MapPanel rate_panel(const MapPixels& pixels) {
+  // A rate of 0 would stretch the scale without end.
+  constexpr float kLeastRate = 1e-3F;
+  std::vector<float> numbers = pixels.values([](const Pixel& pixel) {
+    return std::log(std::max(pixel.numbers[Pixel::rate], kLeastRate));
+  });
+  const auto [best, worst] = quantiles(numbers, 0, {-1, -0.1});
+  const RateScale scale({best, std::min(worst, quantiles(numbers, 0.02, {0, worst}).second)});
+  for (float& value : numbers) value = static_cast<float>(scale.clamped(value));
+  const Scale axis = scale.axis("‖g[k+1]‖/‖g[k]‖", 7);
+  MapPanel panel = pixels.empty_panel("Rate of convergence", axis);
+  pixels.show_numbers(panel, "rate", numbers, axis, viridis(), "no convergence");
+  return panel;
+}
+
 Series cost_bars(const Panel& panel, const std::vector<detail::CostInterval>& intervals,
                  std::pair<double, double> detail::CostInterval::*which) {
   std::vector<std::array<double, 3>> bars;
@@ -153,12 +169,21 @@ Series cost_bars(const Panel& panel, const std::vector<detail::CostInterval>& in
 }
 
 MapPanel cost_panel(const MapPixels& pixels) {
+  const auto numbers = to_log10(pixels.values(Pixel::log_cost));
+  if (!pixels.data.map.costing()) {
+    MapPanel panel = pixels.empty_panel(
+        "Gradients to " + detail::tolerance_text(pixels.data.map.method().tolerance),
+        {"gradients", true});
+    pixels.show_numbers(panel, "cost", numbers,
+                        {"gradients", true, quantiles(numbers, 0.001, {0, 1})}, viridis(),
+                        "the tolerance is not met");
+    return panel;
+  }
   const Costing& costing = *pixels.data.map.costing();
   const std::string mean =
       fmt::format("geometric mean of {} start{}", costing.starts, costing.starts == 1 ? "" : "s");
   MapPanel panel =
       pixels.empty_panel("Steps to " + detail::tolerance_text(costing.tolerance), {"steps", true});
-  const auto numbers = to_log10(pixels.values(Pixel::log_cost));
   pixels.show_numbers(panel, "cost", numbers, {mean, true, quantiles(numbers, 0, {0, 1})},
                       viridis(), "a run failed");
   if (!pixels.is_image()) panel.legend.push_back({mean, panel.series[0].style});

@@ -12,7 +12,7 @@ MapPixels::MapPixels(const detail::MapPlotData& shown) : data(shown) {
     if (axes[i].count > 1 || (scales_.empty() && i + 1 == axes.size())) {
       scales_.push_back(Scale::of(axes[i]));
       if (data.map.rule() && !detail::has_parameter(data.map.parameters(), axes[i].name))
-        scales_.back().label += " ε of the start";
+        scales_.back().label += data.map.objective() ? " of the start" : " ε of the start";
       shape_.push_back(data.shape[i]);
     }
   }

@@ -60,6 +60,7 @@ MapPanel cost_panel(const MapPixels& pixels);
 MapPanel cost_ratio_panel(const MapPixels& pixels);
 MapPanel rotation_panel(const MapPixels& pixels);
 MapPanel radius_panel(const MapPixels& pixels);
+MapPanel rate_panel(const MapPixels& pixels);
 /// The error bars of the costs, or of their ratios, for a panel that shows those against x.
 Series cost_bars(const Panel& panel, const std::vector<detail::CostInterval>& intervals,
                  std::pair<double, double> detail::CostInterval::*which);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "map_panels.hpp"
+#include "orbits/orbit.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::plots {
@@ -15,7 +16,7 @@ using detail::Pixel;
 std::vector<std::uint16_t> main_periods(const std::vector<Pixel>& pixels, std::size_t max_count) {
   std::map<std::uint16_t, std::size_t> counts;
   for (const Pixel& pixel : pixels) {
-    if (pixel.period > 0) ++counts[pixel.period];
+    if (pixel.behaviour == Behaviour::periodic) ++counts[pixel.period];
   }
   std::vector<std::uint16_t> periods;
   for (const auto& [period, count] : counts) periods.push_back(period);
@@ -47,8 +48,9 @@ MapPanel stability_panel(const MapPixels& pixels) {
 
 MapPanel behaviour_panel(const MapPixels& pixels) {
   constexpr std::array kPeriodColours{"#332288", "#117733", "#44AA99", "#999933"};
-  constexpr std::array kColours{"",        "#B5DBF2", "#AA4499", "#EEDD99",
-                                "#DD8090", "#882255", "#222222", kPaleGrey};
+  constexpr std::array kColours{"",        "#B5DBF2", "#AA4499", "#EEDD99", "#DD8090", "#882255",
+                                "#222222", kPaleGrey, "#B5DBF2", "#E8A06A", "#E3F0FA", "#DD8090"};
+  constexpr std::array kStepPeriodColours{"#7FB8DD", "#88CCAA", "#C4BCE8", "#F7CE8A", "#D3B9A0"};
   const std::vector<std::uint16_t> periods =
       main_periods(pixels.data.pixels, kPeriodColours.size());
   MapPanel panel = pixels.empty_panel("What the orbit does", {""});
@@ -62,6 +64,15 @@ MapPanel behaviour_panel(const MapPixels& pixels) {
       return panel.regions.define(kEnd, "superlinear", "#88CCAA");
     if (pixel.numbers[Pixel::repelled] > 0.5F)
       return panel.regions.define(kEnd + 1, "stuck on a repeller", kVermilion);
+    if (pixel.behaviour == Behaviour::converges && pixel.period > 0) {
+      const std::size_t shade = std::min<std::size_t>(pixel.period, kStepPeriodColours.size());
+      if (panel.regions.is_defined(kEnd + 1 + shade)) return static_cast<float>(kEnd + 1 + shade);
+      return panel.regions.define(kEnd + 1 + shade,
+                                  shade < kStepPeriodColours.size()
+                                      ? detail::convergence_text(pixel.behaviour, pixel.period)
+                                      : "converges, steps of a longer period",
+                                  kStepPeriodColours.at(shade - 1));
+    }
     const bool is_main = rank < periods.size();
     const std::size_t other =
         pixel.behaviour == Behaviour::equilibrium ? 0 : kind + kPeriodColours.size();

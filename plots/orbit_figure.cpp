@@ -39,6 +39,7 @@ Figure figure_without_equilibria(const detail::EquilibriaPlotData& data) {
 }
 
 Figure figure_of(const detail::OrbitPlotData& data) {
+  if (data.map.objective()) return figure_of_method(data);
   const auto& [map, result, opening, measured, found, caveat, divergence] = data;
   const bool delayed = map.space().entries_per_step == 1;
   Panel phase{"(c) Phase portrait", orbit_scale(map, 0, delayed ? "[k]" : ""),

@@ -51,6 +51,7 @@ AttractorMapper::AttractorMapper(const Map& map, const Grid& grid, const Duratio
     : map_(map),
       space_(map_.space()),
       grid_(grid),
+      transient_(duration.transient),
       steps_(duration.steps),
       point_(checked_point(map)),
       circles_(map.space().circles_at(point_)),
@@ -77,6 +78,8 @@ std::vector<Cell> AttractorMapper::add(std::size_t first, const std::vector<Basi
 
 AttractorMapper::Label AttractorMapper::assign(const BasinRecord& record, std::size_t cell) {
   const Cell& seen = record.cell;
+  if (has_converged(seen.behaviour)) return assign_to_limit(record);
+  if (space_.explicit_map == nullptr) return assign_to_solver_cycle(record, cell);
   const bool is_undecided =
       seen.behaviour == Behaviour::undecided && !has_failed(seen.behaviour, seen.lyapunov);
   if (!(has_settled(seen.behaviour) || is_undecided) ||
@@ -186,7 +189,8 @@ AttractorMapper::Label AttractorMapper::cycle_near(const State& state, const Sta
                                                    std::size_t period, double tolerance) const {
   // The same scales as in the orbit's classification. A logarithm is already relative.
   State scales{};
-  for (std::size_t v = 0; v < map_.dimension(); ++v) {
+  const std::size_t n = space_.method != nullptr ? space_.method->positions : map_.dimension();
+  for (std::size_t v = 0; v < n; ++v) {
     scales[v] = space_.coordinates[v].logarithmic ? 1
                 : circles_.is_angle(v)            ? circles_.period[v]
                                        : std::max(std::abs(state[v]), std::abs(start[v]));
@@ -197,7 +201,7 @@ AttractorMapper::Label AttractorMapper::cycle_near(const State& state, const Sta
     if (geometries_[i].cycle.size() != period) continue;
     for (const State& point : geometries_[i].cycle) {
       double distance = 0;
-      for (std::size_t v = 0; v < map_.dimension(); ++v)
+      for (std::size_t v = 0; v < n; ++v)
         distance = std::max(distance, std::abs(circles_.difference(v, state[v], point[v])) /
                                           std::max(scales[v], min_scale));
       if (distance <= tolerance) std::tie(tolerance, nearest) = std::pair(distance, i + 1);
@@ -233,7 +237,7 @@ AttractorMapper::Label AttractorMapper::set_visited(ScalarOrbit& trajectory, dou
 
 AttractorMapper::Label AttractorMapper::explore(ScalarOrbit& trajectory, const State& start) {
   const Orbit orbit = run_orbit(space_, trajectory, kExploration);
-  if (!has_settled(orbit.behaviour) || orbit.on_repeller) return 0;
+  if (!has_settled(orbit.behaviour) || orbit.on_repeller || orbit.lyapunov.empty()) return 0;
   if (is_neutral(orbit, kExploration.steps)) {
     ++found_neutral_;
     ++neutral;

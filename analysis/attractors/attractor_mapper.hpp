@@ -36,6 +36,10 @@ class AttractorMapper {
 
   Label assign(const BasinRecord& record, std::size_t cell);
   Label assign_to_endpoint(const BasinRecord& record);
+  /// For a method that has converged. Its limit and the period of its steps make the attractor.
+  Label assign_to_limit(const BasinRecord& record);
+  /// For a cycle of a method that only the solver can run, which cannot go on from a given state.
+  Label assign_to_solver_cycle(const BasinRecord& record, std::size_t cell);
   /// `values` is the orbit's final state, and `exponent` its Lyapunov exponent.
   Label assign_undecided(const std::vector<double>& values, const State& start, double exponent);
   /// The cycle longer than kMaxSweepPeriod that the orbit from this state is near, and stays near.
@@ -57,7 +61,7 @@ class AttractorMapper {
   Map map_;
   const StateSpace& space_;
   const Grid& grid_;
-  std::int64_t steps_;
+  std::int64_t transient_, steps_;
   std::vector<double> point_;
   Circles circles_;
   std::unique_ptr<ScalarOrbitCode> orbit_code_;

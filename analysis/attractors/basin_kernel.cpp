@@ -5,7 +5,7 @@
 namespace stepdyn::detail::inline attractors {
 
 std::vector<double> start_at(const Map& map, const Grid& grid, std::size_t cell) {
-  return map.space().explicit_map->complete_start(grid.point(cell), map.name());
+  return complete_start_of(map, grid.point(cell));
 }
 
 BasinKernel::BasinKernel(const Map& map, const CellKernel& kernel, const Grid& grid)

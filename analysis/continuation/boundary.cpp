@@ -205,7 +205,8 @@ std::vector<BoundaryCurve> coarse_boundary(Map map, const std::vector<Axis>& axe
     if (axis.count == 1) map = map.with(axis.name, axis.lo);
   }
   map = map.equation();
-  if (ranges.empty() || map.space().explicit_map == nullptr) return {};
+  if (ranges.empty() || map.space().explicit_map == nullptr || !map.space().has_fixed_points(1))
+    return {};
   return BoundarySearch(map, with_scan_counts(ranges, 49, 49), 1).run(false, execution);
 }
 
@@ -225,6 +226,7 @@ std::optional<bool> is_soft(Crossing kind, const BoundaryPoint& point) {
 std::vector<BoundaryCurve> boundary(const Map& map, const std::vector<Axis>& axes,
                                     std::size_t period, const Execution& execution) {
   const Map equation = map.equation();
+  equation.space().require_fixed_points(period);
   equation.space().require_explicit_map("the search for boundaries");
   return detail::BoundarySearch(equation, detail::with_scan_counts(axes, 65, 257), period)
       .run(true, execution);

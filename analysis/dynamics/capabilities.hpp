@@ -93,4 +93,34 @@ class GradientMethod {
       const Map& map) const = 0;
 };
 
+/// What the solver needs for a run.
+struct MethodInstance {
+  Rule rule;
+  Objective objective;
+  SolveOptions options;
+};
+
+/// The state is that of a whole method on an objective, and begins with x. An orbit ends where it
+/// meets the method's tolerance, and then has a cost.
+class ObjectiveMethod {
+ public:
+  virtual ~ObjectiveMethod() = default;
+
+  /// How many entries of the state hold x, and how many hold x and any previous x.
+  std::size_t size = 0, positions = 0;
+  /// Whether there is an ExplicitMap that is smooth at stationary points, which are then its
+  /// equilibria.
+  bool is_smooth = false;
+
+  [[nodiscard]] virtual MethodInstance at(std::span<const double> point) const = 0;
+  /// Whether a state holds a previous x that differs from x.
+  [[nodiscard]] virtual bool has_two_points(std::span<const double> state) const = 0;
+  /// These replace the ExplicitMap's. The start is x₀, or x₋₁ and then x₀. A component of x₋₁ that
+  /// is NaN equals that of x₀.
+  [[nodiscard]] virtual std::vector<Parameter> start_variables(
+      const std::vector<Variable>& variables) const = 0;
+  [[nodiscard]] virtual std::vector<double> complete_start(const std::vector<double>& given,
+                                                           const std::string& map) const = 0;
+};
+
 }  // namespace stepdyn::detail::inline dynamics

@@ -12,8 +12,9 @@
 namespace stepdyn {
 
 std::string_view name(Behaviour behaviour) {
-  constexpr std::array kNames{"",        "equilibrium", "periodic",   "quasiperiodic",
-                              "chaotic", "unbounded",   "terminates", "undecided"};
+  constexpr std::array kNames{"",          "equilibrium", "periodic",   "quasiperiodic",
+                              "chaotic",   "unbounded",   "terminates", "undecided",
+                              "converges", "no-minimum",  "slow",       "wanders"};
   return kNames.at(static_cast<std::size_t>(behaviour));
 }
 

@@ -116,7 +116,18 @@ struct Classification {
   double rotation = kMissing;
   /// The estimated distance from the orbit to its cycle, relative to OrbitStatistics::scales.
   double remaining = 0;
+  /// See Orbit::cost and Orbit::failure.
+  double cost = kMissing;
+  const char* failure = nullptr;
 };
+
+/// The number of Behaviours.
+constexpr std::size_t kBehaviourCount = static_cast<std::size_t>(Behaviour::wanders) + 1;
+
+/// Whether a method on an objective has met its tolerance.
+inline bool has_converged(Behaviour behaviour) {
+  return behaviour == Behaviour::converges || behaviour == Behaviour::no_minimum;
+}
 
 /// Under shear a tangent vector grows linearly in k, which gives a spurious exponent of up to about
 /// 2.3/steps. This bounds exponent × steps in that case.

@@ -23,6 +23,8 @@ class ScalarOrbit {
   virtual void append_values(std::size_t age, OrbitPoint& row) = 0;
   /// Classifies the orbit after the last step.
   [[nodiscard]] virtual Classification classify(OrbitStatistics statistics) const = 0;
+  /// Adds what only this kind of orbit knows, once it has ended or been classified.
+  virtual void complete(Orbit& /*orbit*/) const {}
 
   /// In n dimensions, log|gᵢ| for each component of the gradient, up to a constant. Otherwise
   /// empty.

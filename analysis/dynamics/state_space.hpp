@@ -42,6 +42,7 @@ class StateSpace {
   const ExplicitMap* explicit_map = nullptr;
   const EndpointEquilibria* endpoint_equilibria = nullptr;
   const GradientMethod* gradient_method = nullptr;
+  const ObjectiveMethod* method = nullptr;
 
   /// The same dynamics as an explicit map, which gives this space its equilibria and boundaries but
   /// runs no orbits. Only a rule with memory on diag(λ, 1) has one: see Map::equation().
@@ -49,6 +50,12 @@ class StateSpace {
 
   /// Throws an InputError that names the analysis `what` unless there is an explicit map.
   void require_explicit_map(const std::string& what) const;
+  /// False for a method that has no fixed points of this period to find: see `no_prediction`.
+  [[nodiscard]] bool has_fixed_points(std::size_t period) const {
+    return method == nullptr || (period == 1 ? method->is_smooth : explicit_map != nullptr);
+  }
+  /// Throws an InputError that says why, if that is false.
+  void require_fixed_points(std::size_t period) const;
   /// Whether equilibria are sought in the user's box. With endpoints the whole range is searched.
   [[nodiscard]] bool has_search_box() const {
     return explicit_map != nullptr && endpoint_equilibria == nullptr;
@@ -131,8 +138,15 @@ class StateSpace {
   [[nodiscard]] virtual std::unique_ptr<ScalarOrbitCode> compile_scalar_orbit() const = 0;
 };
 
+/// Whether the map's equilibria are values of ε, and not points of a system or an objective.
+inline bool is_in_ratios(const Map& map) { return map.rule() && !map.objective(); }
+
 /// The start values of the map's variables.
 std::vector<double> start_of(const Map& map);
+/// The start values that a map of basins can sweep, and the full state for such values. Both throw
+/// an InputError if the map has no basins.
+std::vector<Parameter> start_variables_of(const Map& map);
+std::vector<double> complete_start_of(const Map& map, const std::vector<double>& given);
 /// The values of the map's parameters. Throws an InputError if one has none, or check() fails.
 std::vector<double> checked_point(const Map& map);
 

@@ -29,6 +29,7 @@ Equilibrium detail::ExplicitMapFinder::describe(const Map& map, const FixedPoint
 
 std::pair<std::vector<Equilibrium>, bool> detail::all_equilibria(const Map& map,
                                                                  std::size_t period) {
+  map.space().require_fixed_points(period);
   const std::vector<double> point = checked_point(map);
   const auto finder = make_finder(map, period, Effort::thorough);
   ParameterBatch points = ParameterBatch::single(point);

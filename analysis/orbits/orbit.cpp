@@ -201,6 +201,7 @@ Orbit run_orbit(const StateSpace& space, ScalarOrbit& orbit, const Duration& dur
       ended.order = orbit.order;
       if (ending == Behaviour::terminates || ended.order) ended.rate = 0;
       ended.length = length;
+      orbit.complete(ended);
       return ended;
     }
     ++length;
@@ -213,6 +214,7 @@ Orbit run_orbit(const StateSpace& space, ScalarOrbit& orbit, const Duration& dur
   if (spread != nullptr) *spread = hull(recorder.statistics().extents);
   Orbit result = recorder.summarise();
   result.length = length;
+  orbit.complete(result);
   decay.sample(orbit, duration.steps, duration.steps);
   for (const double mean : decay.means()) result.decay.emplace_back(kMissing, mean);
   if (const auto exponent =
@@ -242,8 +244,17 @@ std::optional<double> exponent_if_stable(ScalarOrbit& orbit, std::size_t period)
   return stretch / static_cast<double>(steps);
 }
 
+std::string convergence_text(Behaviour behaviour, std::size_t step_period) {
+  return std::string(behaviour == Behaviour::converges ? "converges" : "stops at no minimum") +
+         (step_period > 1    ? fmt::format(", steps of period {}", step_period)
+          : step_period == 1 ? ", constant steps"
+                             : "");
+}
+
 std::string describe_behaviour(const Orbit& orbit) {
   if (orbit.order) return fmt::format("superlinear, order {:.4g}", *orbit.order);
+  if (has_converged(orbit.behaviour))
+    return convergence_text(orbit.behaviour, orbit.period.value_or(0));
   return fmt::format("{}{}", name(orbit.behaviour),
                      orbit.period > 1 ? fmt::format(", period {}", *orbit.period) : "");
 }

@@ -18,6 +18,9 @@ Orbit run_orbit(const StateSpace& space, ScalarOrbit& scalar_orbit, const Durati
 /// and returns the cycle's own exponent if it is stable.
 std::optional<double> exponent_if_stable(ScalarOrbit& scalar_orbit, std::size_t period);
 
+/// For a method that has met its tolerance, with the period of its step lengths or 0: "converges,
+/// steps of period 4".
+std::string convergence_text(Behaviour behaviour, std::size_t step_period);
 /// For example "periodic, period 7" or "superlinear, order 1.414".
 std::string describe_behaviour(const Orbit& orbit);
 

@@ -46,7 +46,7 @@ double max_magnitude(const States& states, const Of& of) {
 
 std::optional<std::string> repelling_subspace(const Map& map) {
   const std::size_t n = map.dimension();
-  if (!map.space().has_search_box() || n < 2) return {};
+  if (!map.space().has_search_box() || n < 2 || map.objective()) return {};
   const TrialOrbit trial = trial_orbit(map);
   if (trial.ends_early) return {};
   const States& original = trial.states;

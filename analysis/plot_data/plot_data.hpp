@@ -34,7 +34,8 @@ enum class MapPanelKind : std::uint8_t {
   rotation,
   certified,
   basins,
-  radius
+  radius,
+  rate
 };
 
 /// A parameter map. Its panels are images if two parameters vary, and curves if one does.

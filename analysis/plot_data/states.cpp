@@ -24,7 +24,7 @@ std::string with_problem(const Map& map, const std::string& heading) {
 
 std::string equilibrium_text(const Map& map, const Equilibrium& e) {
   const std::string value = std::isinf(e.state[0]) ? "∞" : fmt::format("{:.5g}", e.state[0]);
-  return (map.rule() ? "ε" : symbol_for(map.space().coordinates[0].symbol)) + " = " + value;
+  return (is_in_ratios(map) ? "ε" : symbol_for(map.space().coordinates[0].symbol)) + " = " + value;
 }
 
 std::string divergence_suffix(const Map& map, const Equilibrium& e) {
@@ -77,8 +77,12 @@ PlanePoints phase_portrait(const Map& map, std::span<const OrbitPoint> rows, boo
 }
 
 PlanePoints projection(const MapPlotData& data, const Attractor& attractor) {
-  const std::vector<Parameter> variables =
-      data.map.space().explicit_map->start_variables(data.map.variables());
+  std::vector<Parameter> variables = start_variables_of(data.map);
+  // A method's start has the previous x first, and its state has it second.
+  if (data.map.objective()) {
+    variables.clear();
+    for (const Variable& variable : data.map.variables()) variables.push_back({variable.name});
+  }
   std::vector<std::size_t> indices;
   for (const Axis& axis : data.axes) {
     if (axis.count > 1 || data.axes.size() == 1)

@@ -77,6 +77,8 @@ PanelContent behaviour_content(const MapPlotData& data) {
     if (pixel.behaviour == Behaviour::unbounded && !std::isnan(pixel.numbers[Pixel::order]))
       return -1;
     if (pixel.numbers[Pixel::repelled] > 0.5F) return -2;
+    if (pixel.behaviour == Behaviour::converges)
+      return static_cast<int>(kBehaviourCount) + pixel.period;
     return pixel.period > 0 ? -2 - pixel.period : static_cast<int>(pixel.behaviour);
   };
   return {is_uniform(data, label) ? "The behaviour is the same in every cell." : ""};
@@ -113,7 +115,18 @@ PanelContent content_of(const MapPlotData& data, MapPanelKind panel) {
     case MapPanelKind::order:
       return number_content(data, number(Pixel::order), "The order of convergence",
                             "No orbit is superlinear.", 0.15);
+    case MapPanelKind::rate:
+      // Rates close to 1 differ in how many steps they take.
+      if (PixelRange(data, [](const Pixel& pixel) {
+            return 1 - pixel.numbers[Pixel::rate];
+          }).varies(5e-3))
+        return {};
+      return number_content(data, number(Pixel::rate), "The rate", "No orbit has a rate below 1.");
     case MapPanelKind::cost: {
+      if (!data.map.costing()) {
+        return number_content(data, exponential(Pixel::log_cost), "The number of gradients",
+                              "No orbit meets the tolerance.");
+      }
       const std::string tolerance = tolerance_text(data.map.costing()->tolerance);
       return number_content(data, exponential(Pixel::log_cost),
                             "The mean number of steps to " + tolerance,

@@ -182,7 +182,7 @@ std::string_view name(Certified certified) {
 void check_certifiable(const Map& map, const std::vector<Axis>& axes) {
   const std::string cause = map.rule() ? detail::prover::why_no_ratio_map(*map.rule()) : "";
   if (!cause.empty()) throw InputError("cells cannot be certified for this rule, as " + cause);
-  if (!map.rule() || map.quadratic())
+  if (!map.rule() || map.quadratic() || map.objective())
     throw InputError("cells can be certified only for the ε map of a rule, in two dimensions");
   const detail::Grid grid(map, axes, kMaxCertifiedCells);
   for (std::size_t i = 0; i < axes.size(); ++i)

@@ -195,6 +195,10 @@ std::string_view name(Agreement agreement) {
 
 std::vector<CheckedCell> crosscheck(const Map& map, const std::vector<Axis>& axes,
                                     const CrosscheckOptions& options, const Execution& execution) {
+  if (map.objective()) {
+    detail::require_gradient_steps(*map.rule(), "the cross-check");
+    throw InputError("the cross-check is for a rule on a quadratic, and takes no objective");
+  }
   if (!map.rule()) throw InputError("the cross-check needs a step rule, since it runs the solver");
   detail::require_gradient_steps(*map.rule(), "the cross-check");
   if (!map.space().has_orbits) throw InputError("the cross-check needs a rule that is scale-free");

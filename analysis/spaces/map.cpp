@@ -9,6 +9,9 @@
 #include "rules/scale.hpp"
 #include "spaces/carried/carried_space.hpp"
 #include "spaces/costs/costs_space.hpp"
+#include "spaces/method/diagonal_objective.hpp"
+#include "spaces/method/method_map.hpp"
+#include "spaces/method/method_space.hpp"
 #include "spaces/ratio/ratio_space.hpp"
 #include "spaces/system/system_space.hpp"
 #include "spaces/weights/weights_space.hpp"
@@ -19,10 +22,18 @@ namespace stepdyn {
 
 namespace {
 
-/// Returns the rule, or throws an InputError if it defines no map.
-const Rule& require_map(const Rule& rule) {
+void refuse_conjugate_residuals(const Rule& rule) {
   if (rule.kind() == Rule::Kind::conjugate_residuals)
     throw InputError("cr is no gradient method, so it has no map. solve and compare run it");
+}
+
+/// Whether ε and the weights cannot describe the rule, so that a map must follow x itself.
+bool needs_whole_method(const Rule& rule) { return !detail::beyond_gradient_steps(rule).empty(); }
+
+/// Returns the rule, or throws an InputError if it defines no map.
+const Rule& require_map(const Rule& rule) {
+  refuse_conjugate_residuals(rule);
+  if (needs_whole_method(rule)) return rule;
   if (!detail::ignores_common_scale(rule)) detail::refuse_scale_dependent(detail::name_of(rule));
   return rule;
 }
@@ -44,6 +55,10 @@ void add_equation(detail::WeightsSpace& space, const Rule& rule,
 }  // namespace
 
 Map::Map(const Rule& rule) : name_(detail::name_of(rule)), rule_(require_map(rule)) {
+  if (needs_whole_method(rule)) {
+    *this = Map(rule, Quadratic{.eigenvalues = {"lambda", 1.0}});
+    return;
+  }
   if (!detail::why_it_needs_memory(rule).empty() || !rule.scale_free()) {
     quadratic_ = {.eigenvalues = {"lambda", 1.0}};
     variables_ = {{"alpha"}};
@@ -72,8 +87,23 @@ Map::Map(const Rule& rule, const Quadratic& quadratic)
       variables_{{"alpha"}},
       parameters_(detail::WeightsSpace::parameters_for(rule, quadratic)),
       rule_(require_map(rule)),
-      quadratic_(quadratic),
-      space_(std::make_shared<detail::WeightsSpace>(rule, quadratic, parameters_)) {}
+      quadratic_(quadratic) {
+  if (needs_whole_method(rule)) {
+    *this = Map(rule, detail::diagonal_objective(quadratic), {.first_step = quadratic.first_step});
+  } else {
+    space_ = std::make_shared<detail::WeightsSpace>(rule, quadratic, parameters_);
+  }
+}
+
+Map::Map(const Rule& rule, const Objective& objective, const SolveOptions& method)
+    : name_(detail::name_of(rule)), rule_(rule), objective_(objective), method_(method) {
+  refuse_conjugate_residuals(rule);
+  method_.line_search = method.line_search.value_or(LineSearch::none);
+  parameters_ = detail::MethodSpace::parameters_for(rule, objective, method_);
+  const auto space = std::make_shared<detail::MethodSpace>(rule, objective, method_, parameters_);
+  variables_ = space->variables;
+  space_ = space;
+}
 
 Map::Map(const System& system)
     : name_(system.name()),
@@ -93,6 +123,8 @@ Map::Map(const System& system)
 
 Map Map::of_costs(const Rule& rule, const std::optional<Quadratic>& quadratic,
                   const Costing& costing) {
+  if (needs_whole_method(rule))
+    return (quadratic ? Map(rule, *quadratic) : Map(rule)).with_costs(costing);
   Map map;
   map.name_ = detail::name_of(rule);
   map.variables_ = {{"alpha"}};
@@ -132,6 +164,18 @@ Map Map::with(std::string_view parameter, double value) const {
   if (rule_ && detail::has_parameter(rule_->parameters(), parameter)) {
     copy.rule_ = rule_->with(parameter, value);
   }
+  if (!objective_) return copy;
+  if (method_.max_step && parameter == detail::kMaxStepParameter) copy.method_.max_step = value;
+  if (const std::optional<Objective> other = detail::resized(*objective_, parameter, value)) {
+    const std::vector<Parameter> values = copy.parameters_;
+    copy = Map(*rule_, other->with(parameter, value), method_);
+    copy.costing_ = costing_;
+    for (const Parameter& each : values) {
+      if (each.value) copy = copy.with(each.name, *each.value);
+    }
+  } else if (detail::has_parameter(objective_->parameters(), parameter)) {
+    copy.objective_ = objective_->with(parameter, value);
+  }
   return copy;
 }
 
@@ -147,7 +191,14 @@ Map Map::with_start(const std::vector<double>& start) const {
     copy.space_ = space;
     return copy;
   }
-  const std::vector<double> full = space_->explicit_map->complete_start(start, name_);
+  const std::vector<double> full = detail::complete_start_of(*this, start);
+  if (objective_) {
+    // The variables past the eighth are in no state, so the space keeps their start.
+    const auto n = static_cast<std::ptrdiff_t>(std::min(start.size(), objective_->size()));
+    copy.objective_ = objective_->with_start({start.end() - n, start.end()});
+    copy.space_ =
+        std::make_shared<detail::MethodSpace>(*rule_, *copy.objective_, method_, parameters_);
+  }
   for (std::size_t i = 0; i < full.size(); ++i) copy.variables_[i].start = full[i];
   return copy;
 }
@@ -161,6 +212,7 @@ Map Map::with_costs(const Costing& costing) const {
 }
 
 Map Map::with_box(std::string_view variable, double lo, double hi) const {
+  if (objective_) space_->require_explicit_map("a search box");
   if (!space_->has_search_box())
     throw InputError("an ε map needs no box: all of ε from 0 to ∞ is searched");
   if (!(lo < hi) || !std::isfinite(hi - lo)) {
@@ -172,6 +224,9 @@ Map Map::with_box(std::string_view variable, double lo, double hi) const {
     if (candidate.name == variable) {
       candidate.lo = lo;
       candidate.hi = hi;
+      const std::size_t i = names.size();
+      if (const auto* const method = space_->method; method && i + method->size < method->positions)
+        return copy.with_box(variables_[i + method->size].name, lo, hi);
       return copy;
     }
     names.push_back(candidate.name);

@@ -118,9 +118,8 @@ class NpyMapWriter final : public MapWriter {
 std::vector<NumberColumn> extra_columns(const Map& map) {
   std::vector<NumberColumn> columns{{"order", &Cell::order}};
   if (map.space().is_one_angle()) columns.emplace_back("rotation", &Cell::rotation);
-  if (!map.costing()) return columns;
-  columns.emplace_back("cost", &Cell::cost);
-  if (map.costing()->against) {
+  if (map.costing() || map.objective()) columns.emplace_back("cost", &Cell::cost);
+  if (map.costing() && map.costing()->against) {
     columns.emplace_back("cost_ratio", &Cell::cost_ratio);
     columns.emplace_back("cost_ratio_error", &Cell::cost_ratio_error);
   }
@@ -139,7 +138,7 @@ ParameterColumns::ParameterColumns(const Map& map, const Grid& grid,
   std::size_t spare = 2 - axes;
   for (std::size_t i = 0; i < fixed.size(); ++i) {
     const bool is_swept = grid.parameter(0) == i || grid.parameter(axes - 1) == i;
-    if (!is_swept && spare == 0) continue;
+    if (!is_swept && (spare == 0 || std::isnan(fixed[i]))) continue;
     spare -= is_swept ? 0 : 1;
     const std::size_t axis = axes == 2 ? columns_.size() : 0;
     columns_.push_back(

@@ -87,7 +87,8 @@ void CellKernel::predict_from_orbits(ParameterBatch& points, Cell* cells,
                                      const OrbitDetails* lane_details) const {
   for (std::size_t lane = 0; lane < points.count && space_.has_search_box(); ++lane) {
     Cell& cell = cells[lane];
-    if (cell.period != 1 || !(cell.lyapunov < 0) || is_stable(cell.stability)) continue;
+    const bool is_at_rest = cell.period == 1 || has_converged(cell.behaviour);
+    if (!is_at_rest || !(cell.lyapunov < 0) || is_stable(cell.stability)) continue;
     ParameterBatch again = ParameterBatch::single(points.at(lane));
     again.hints = {{lane_details[lane].last}};
     predict(again, &cell);
@@ -148,6 +149,7 @@ void CellKernel::observe(ParameterBatch& points, const std::vector<Lanes>& start
       cell.period = static_cast<std::uint32_t>(classified->period);
       cell.lyapunov = classified->exponent;
       cell.rate = classified->rate;
+      cell.cost = classified->cost;
       if (space_.gradient_method != nullptr)
         cell.rises = batch->rises[lane] / static_cast<double>(duration_.steps);
       details.at_endpoint = classified->at_endpoint;
@@ -163,6 +165,7 @@ void CellKernel::observe(ParameterBatch& points, const std::vector<Lanes>& start
     } else {
       observe_scalar(points.at(lane), ParameterBatch{starts}.at(lane), cell, details);
     }
+    if (has_converged(cell.behaviour)) details.extent = {details.last, details.last};
     if (lane_details != nullptr) lane_details[lane] = details;
   }
 }
@@ -187,6 +190,7 @@ void CellKernel::observe_scalar(const std::vector<double>& point, const std::vec
   cell.rate = result.rate.value_or(kMissing);
   cell.rises = result.rises.value_or(kMissing);
   cell.order = result.order.value_or(kMissing);
+  if (result.cost) cell.cost = static_cast<double>(*result.cost);
   std::copy_n(space_.to_values(scalar_orbit->state).begin(), start.size(), details.last.begin());
   details.at_endpoint = space_.explicit_map != nullptr &&
                         result.behaviour == Behaviour::equilibrium &&

@@ -31,6 +31,34 @@ std::vector<double> log_costs(Problem problem, const Rule& rule, const Costing& 
   return logs;
 }
 
+/// The same for a method on an objective, whose start is perturbed as in a comparison.
+std::vector<double> log_costs(const MethodInstance& method, const Rule& rule,
+                              const Costing& costing) {
+  SolveOptions options = method.options;
+  options.max_iterations = costing.max_iterations;
+  options.tolerance = costing.tolerance;
+  std::vector<double> logs;
+  for (std::size_t start = 0; start < costing.starts; ++start) {
+    const Objective objective =
+        method.objective.perturbed(costing.seed * Costing::kMaxStarts + start);
+    const Solution solution = solve(objective, rule, options);
+    if (solution.status != Status::converged) return {};
+    logs.push_back(std::log(static_cast<double>(solution.gradients)));
+  }
+  return logs;
+}
+
+/// Those of the map's own rule at this point, or else of `other`.
+std::vector<double> log_costs(const Map& map, const std::vector<double>& point,
+                              const std::optional<Rule>& other) {
+  if (map.objective()) {
+    const MethodInstance method = map.space().method->at(point);
+    return log_costs(method, other.value_or(method.rule), *map.costing());
+  }
+  return log_costs(Problem(Operator::diagonal(map.space().gradient_method->eigenvalues(point))),
+                   other ? *other : rule_at(map, *map.rule(), point), *map.costing());
+}
+
 /// The half-width of a 95% interval for the mean of `count` values, in standard errors.
 double t_factor(std::size_t count) {
   return boost::math::quantile(boost::math::students_t(static_cast<double>(count - 1)), 0.975);
@@ -44,13 +72,13 @@ double fill_costs(const Map& map, const std::vector<double>& point, Cell& cell) 
     return std::sqrt(sample_variance(values) / static_cast<double>(values.size()));
   };
   const Costing& costing = *map.costing();
-  const Problem problem(Operator::diagonal(map.space().gradient_method->eigenvalues(point)));
-  std::vector<double> logs = log_costs(problem, rule_at(map, *map.rule(), point), costing);
+  cell.cost = Cell::kNone;
+  std::vector<double> logs = log_costs(map, point, {});
   if (logs.empty()) return Cell::kNone;
   cell.cost = std::exp(mean(logs));
   const double error = standard_error(logs);
   if (!costing.against) return error;
-  const std::vector<double> others = log_costs(problem, *costing.against, costing);
+  const std::vector<double> others = log_costs(map, point, costing.against);
   if (others.empty()) return error;
   for (std::size_t i = 0; i < logs.size(); ++i) logs[i] -= others[i];
   cell.cost_ratio = std::exp(mean(logs));

@@ -55,6 +55,11 @@ class DiagramBuilder {
            has_failed(column.cell.behaviour, column.cell.lyapunov);
   }
 
+  /// A method that has converged takes no measured steps, and is drawn at its last point.
+  static bool is_measured(const Column& column) {
+    return !ended_early(column) && !has_converged(column.cell.behaviour);
+  }
+
   std::vector<Column> run_columns(ParameterBatch points, const std::vector<Lanes>& starts) const {
     std::array<Cell, kLanes> cells;
     std::array<OrbitDetails, kLanes> lane_details;
@@ -81,7 +86,10 @@ class DiagramBuilder {
       const std::size_t at = options_.carry == Carry::up ? done : grid_.size() - 1 - done;
       const Column& column = columns_[at] = run_columns(grid_.block(at, at + 1), starts)[0];
       starts = kernel_.starts();
-      for (std::size_t i = 0; i < starts.size() && !ended_early(column); ++i) {
+      // A method whose step is not smooth at its limit cannot start again from there.
+      const bool goes_on = !ended_early(column) && !(has_converged(column.cell.behaviour) &&
+                                                     !map_.space().method->is_smooth);
+      for (std::size_t i = 0; i < starts.size() && goes_on; ++i) {
         // A small perturbation lets the orbit leave a state that has just lost its stability.
         starts[i].fill(map_.space().explicit_map->perturbed(column.details.last[i],
                                                             1e-6 / static_cast<double>(i + 1)));
@@ -117,12 +125,13 @@ class DiagramBuilder {
     ParameterBatch points = grid_.block(block * kLanes, grid_.size());
     const auto columns = std::span(columns_).subspan(block * kLanes, points.count);
     std::vector<double> counts(columns.size() * Diagram::kBins);
-    const auto count = [&](std::size_t lane, double value) {
+    const auto count = [&](std::size_t lane, double value, double hits = 1) {
       double bin = (value - diagram.lo) / (diagram.hi - diagram.lo) * kBins;
       // An orbit that tends to ε = 0 or ∞ is drawn just inside the edge.
       if (const OrbitDetails& f = columns[lane].details; f.at_endpoint)
         bin = f.last[0] > 1 ? kBins - 6 : 5;
-      if (bin >= 0 && bin < kBins) ++counts[lane * Diagram::kBins + static_cast<std::size_t>(bin)];
+      if (bin >= 0 && bin < kBins)
+        counts[lane * Diagram::kBins + static_cast<std::size_t>(bin)] += hits;
     };
 
     std::vector<Lanes> starts = kernel_.starts();
@@ -136,14 +145,16 @@ class DiagramBuilder {
     std::array<Cell, kLanes> unused;
     kernel_.observe(points, starts, unused.data(), nullptr, [&](std::span<const Lanes> trail) {
       for (std::size_t lane = 0; lane < columns.size(); ++lane) {
-        if (ended_early(columns[lane]) || columns[lane].details.used_scalar_path) continue;
+        if (!is_measured(columns[lane]) || columns[lane].details.used_scalar_path) continue;
         for (std::size_t row = shown_; row < trail.size(); row += map_.space().entries_per_step)
           count(lane, circles[lane].wrapped(shown_, coordinate_.of(trail[row][lane])));
       }
     });
     for (std::size_t lane = 0; lane < columns.size(); ++lane) {
       Column column = columns[lane];
-      if (ended_early(column) || !column.details.used_scalar_path) continue;
+      if (has_converged(column.cell.behaviour))
+        count(lane, column.details.last[shown_], static_cast<double>(options_.duration.steps));
+      if (!is_measured(column) || !column.details.used_scalar_path) continue;
       const auto start = std::span(column.start).first(map_.dimension());
       kernel_.observe_scalar(points.at(lane), {start.begin(), start.end()}, column.cell,
                              column.details,

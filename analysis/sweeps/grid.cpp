@@ -13,7 +13,8 @@ Grid::Grid(const Map& map, std::vector<Axis> axes, std::size_t max_cells)
   // A space's constraints are bounds, so they hold everywhere if they hold at both corners.
   map.space().check(point(0));
   map.space().check(point(size_ - 1));
-  if (map.space().has_search_box()) equilibria_ = std::make_shared<GridEquilibria>(map, *this);
+  if (map.space().has_search_box() && map.space().has_fixed_points(1))
+    equilibria_ = std::make_shared<GridEquilibria>(map, *this);
 }
 
 Grid::Grid(std::vector<Parameter> parameters, const std::string& owner, std::vector<Axis> axes,
@@ -49,9 +50,7 @@ Grid::Grid(std::vector<Parameter> parameters, const std::string& owner, std::vec
 }
 
 Grid Grid::of_starts(const Map& map, std::vector<Axis> axes) {
-  map.space().require_explicit_map("a map of basins");
-  const std::vector<Parameter> variables =
-      map.space().explicit_map->start_variables(map.variables());
+  const std::vector<Parameter> variables = start_variables_of(map);
   std::vector<std::string> names;
   for (const Parameter& variable : variables) names.push_back(variable.name);
   for (const Axis& axis : axes) {

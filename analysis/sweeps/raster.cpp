@@ -34,12 +34,19 @@ void add_to_tally(CellTally& tally, const Cell& cell, bool is_noise) {
     tally.orders = {std::min(tally.orders.first, cell.order),
                     std::max(tally.orders.second, cell.order)};
   }
+  if (has_converged(cell.behaviour) && cell.period > 0) ++tally.step_periods[cell.period];
+  if (cell.behaviour >= Behaviour::converges && !std::isnan(cell.rate))
+    tally.rates = {std::min(tally.rates.first, cell.rate), std::max(tally.rates.second, cell.rate)};
   if (!std::isnan(cell.cost)) {
     ++tally.with_cost;
     tally.costs = {std::min(tally.costs.first, cell.cost), std::max(tally.costs.second, cell.cost)};
   }
   if (!std::isnan(cell.cost_ratio))
     ++(is_noise ? tally.within_noise : cell.cost_ratio < 1 ? tally.cheaper : tally.costlier);
+}
+
+bool has_period(Behaviour behaviour) {
+  return behaviour == Behaviour::periodic || behaviour == Behaviour::converges;
 }
 
 /// Most of these numbers are NaN in most cells, and the logarithm of NaN is slow.
@@ -78,7 +85,7 @@ void Raster::add_to_pixel(PixelSums& totals, const Cell& cell, std::size_t index
   ++totals.cells;
   count_labels(totals, cell);
   ++totals.ends.at(static_cast<std::size_t>(space_.endpoint_at(cell.equilibrium)));
-  if (cell.behaviour == Behaviour::periodic) totals.period.add(cell.period);
+  if (has_period(cell.behaviour)) totals.period.add(cell.period);
   totals.attractor.add(cell.attractor);
   const bool is_repelled = is_on_repeller(cell.period, cell.lyapunov, steps_);
   if (is_repelled) ++tally.on_repeller;
@@ -104,7 +111,8 @@ void Raster::add_to_pixel(PixelSums& totals, const Cell& cell, std::size_t index
       log_unless_nan(cell.cost_ratio),
       is_noise ? 1.0 : 0.0,
       cell.rotation,
-      is_repelled ? 1.0 : 0.0};
+      is_repelled ? 1.0 : 0.0,
+      cell.rate};
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     if (std::isnan(numbers[i])) continue;
     // One superstable cell must not take over its pixel's mean.
@@ -120,8 +128,7 @@ void Raster::close_column() {
     pixel.end = static_cast<Endpoint>(most_frequent(totals.ends));
     pixel.behaviour = static_cast<Behaviour>(most_frequent(totals.behaviours));
     pixel.certified = static_cast<Certified>(most_frequent(totals.certified));
-    if (pixel.behaviour == Behaviour::periodic)
-      pixel.period = static_cast<std::uint16_t>(totals.period.label);
+    if (has_period(pixel.behaviour)) pixel.period = static_cast<std::uint16_t>(totals.period.label);
     pixel.attractor = static_cast<std::uint8_t>(totals.attractor.label);
     pixel.diverges = totals.diverges;
     for (std::size_t i = 0; i < Pixel::count; ++i) {

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 #include <stepdyn/sweep.hpp>
 
-#include "numbers/constants.hpp"
+#include "dynamics/orbit_statistics.hpp"
 #include "sweeps/divergence_mask.hpp"
 #include "sweeps/grid.hpp"
 
@@ -27,6 +28,7 @@ struct Pixel {
     noise,
     rotation,
     repelled,
+    rate,
     count
   };
   static constexpr double kInfiniteSpeedUp = 1e30;
@@ -47,7 +49,7 @@ struct Pixel {
 /// Numbers of cells, indexed by Stability, Behaviour and Certified.
 struct LabelCounts {
   std::array<std::size_t, 7> classes{};
-  std::array<std::size_t, 8> behaviours{};
+  std::array<std::size_t, kBehaviourCount> behaviours{};
   std::array<std::size_t, 4> certified{};
 };
 
@@ -64,6 +66,10 @@ struct CellTally : LabelCounts {
   std::pair<double, double> orders{kInfinity, 0};
   /// The minimum and the maximum of Cell::cost.
   std::pair<double, double> costs{kInfinity, 0};
+  /// The least and the greatest rate of a method on an objective.
+  std::pair<double, double> rates{kInfinity, 0};
+  /// The orbits of such a method that converge while their step lengths repeat, by that period.
+  std::map<std::uint32_t, std::size_t> step_periods;
   /// The orbits that stay on a repelling cycle.
   std::size_t on_repeller = 0;
   /// The undecided orbits that ended early, and the first of those cells.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "dynamics/state_space.hpp"
 #include "parallel/jobs.hpp"
 #include "solver/runs.hpp"
 #include "storage/checkpoint.hpp"
@@ -74,7 +75,17 @@ CheckpointHeader::Settings map_identity(const Model& model, const Duration& dura
     if (!has_family) stored.set("eigenvalues", to_json(quadratic->eigenvalues));
     stored.set("first-step", quadratic->first_step);
   }
-  if (!model.rule) {
+  if (map.objective()) {
+    stored.update(
+        {{"objective", map.objective()->name()},
+         {"line-search", name(*map.method().line_search)},
+         {"backtrack", map.method().backtrack},
+         {"first-step", map.method().first_step},
+         {"stop", name(map.method().stop)},
+         {"tol", map.method().tolerance},
+         {"the checksums of the rule, the objective and its start", map.space().identity()}});
+  }
+  if (map.space().has_search_box()) {
     Json box;
     for (const Variable& v : map.variables()) box.set(v.name, Json::array({v.lo, v.hi}));
     stored.set("box", box);

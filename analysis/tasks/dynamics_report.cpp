@@ -5,6 +5,7 @@
 #include "orbits/widening.hpp"
 #include "rules/parameters.hpp"
 #include "tasks/divergence_warnings.hpp"
+#include "tasks/method_report.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::tasks {
@@ -31,7 +32,7 @@ Json to_json(const Equilibrium& e) {
 
 void print_equilibrium(ReportBuilder& report, const Map& map, const Equilibrium& e, bool diverges) {
   // A rule's state holds the last few ε, so one entry of each point of the cycle is printed.
-  const bool is_rule = map.rule().has_value();
+  const bool is_rule = detail::is_in_ratios(map);
   std::vector<double> values{e.state[0]};
   for (std::size_t i = 1; i < e.cycle.size(); ++i) values.push_back(e.cycle[i][0]);
   std::vector<std::string> multipliers;
@@ -40,9 +41,11 @@ void print_equilibrium(ReportBuilder& report, const Map& map, const Equilibrium&
       multipliers.push_back(number_text(mu.real()) +
                             (mu.imag() > 0 ? " ± " + number_text(mu.imag()) + "i" : ""));
   }
-  report.print("  {}{}: {}{}, radius {}, multipliers {}", is_rule ? "ε = " : "",
-               tuple_text(is_rule ? values : e.state), name(e.stability),
-               diverges ? " (diverging)" : "", number_text(e.radius), detail::join(multipliers));
+  report.print(
+      "  {}{}: {}{}, radius {}, multipliers {}", is_rule ? "ε = " : "",
+      map.objective() ? position_text(map, e.state, 12) : tuple_text(is_rule ? values : e.state),
+      name(e.stability), diverges ? " (diverging)" : "", number_text(e.radius),
+      detail::join(multipliers));
   if (const auto& equation = map.space().equation) {
     std::vector<std::string> carried;
     for (std::size_t i = e.state.size() - equation->endpoint_equilibria->carried();
@@ -207,7 +210,7 @@ std::string report_repeller(ReportBuilder& report, const Map& map, const Orbit& 
 
 void report_equilibria(ReportBuilder& report, const Map& map,
                        const std::vector<Equilibrium>& found) {
-  report_no_prediction(report, map);
+  if (!map.objective()) report_no_prediction(report, map);
   Json list = Json::array();
   detail::DivergenceTest divergence(map);
   for (const Equilibrium& e : found) {
@@ -217,14 +220,16 @@ void report_equilibria(ReportBuilder& report, const Map& map,
     if (map.quadratic()) entry.set("inner", e.inner);
     if (map.space().gradient_method != nullptr)
       entry.update({{"rate", rate}, {"diverges", diverges}});
-    list.push_back(entry);
     print_equilibrium(report, map, e, diverges);
+    if (map.objective()) entry.update(report_method_equilibrium(report, map, e));
+    list.push_back(entry);
     if (diverges) report.print("    There {}.", growth_text(rate, rate));
   }
   report.set("equilibria", list);
-  if (!map.space().equation) return;
+  if (!map.space().equation && !map.objective()) return;
   std::vector<std::string> names;
-  for (const detail::Coordinate& coordinate : map.space().equation->coordinates)
+  const Map equation = map.equation();
+  for (const detail::Coordinate& coordinate : equation.space().coordinates)
     names.push_back(coordinate.symbol);
   report.set("state_variables", names);
 }
@@ -233,7 +238,8 @@ std::string report_no_prediction(ReportBuilder& report, const Map& map) {
   const std::string& cause = map.space().no_prediction;
   if (cause.empty()) return "";
   std::string sentence =
-      map.space().has_orbits
+      map.objective() ? "No equilibrium is predicted, as " + cause + "."
+      : map.space().has_orbits
           ? "No equilibrium is predicted for this rule, as " + cause + "."
           : "This rule is not scale-free (" + cause +
                 "), so it has no equilibria or orbits, and its costs depend on the size of the "

@@ -10,8 +10,8 @@ using detail::MapPanelKind;
 
 /// In the order of MapPanelKind.
 std::vector<std::string> panel_names() {
-  return {"class",      "behaviour", "exponent",  "speed-up", "order", "cost",
-          "cost-ratio", "rotation",  "certified", "basins",   "radius"};
+  return {"class",      "behaviour", "exponent",  "speed-up", "order",  "cost",
+          "cost-ratio", "rotation",  "certified", "basins",   "radius", "rate"};
 }
 
 /// Why the map cannot have this panel, or null if it can.
@@ -31,7 +31,8 @@ const char* why_unavailable(MapPanelKind panel, const PanelFlags::Contents& cont
     case MapPanelKind::basins:
       return unless(contents.has_basins, "the basins panel needs --basins");
     case MapPanelKind::cost:
-      return unless(costing.has_value(), "the cost panel needs --starts K");
+      return unless(costing || (space.method != nullptr && contents.has_orbits),
+                    "the cost panel needs --starts K");
     case MapPanelKind::cost_ratio:
       return unless(costing && costing->against, "the cost-ratio panel needs --against RULE");
     default:
@@ -41,9 +42,33 @@ const char* why_unavailable(MapPanelKind panel, const PanelFlags::Contents& cont
   if (!contents.has_orbits) return "with --steps 0 there is only the class panel";
   if (panel == MapPanelKind::rotation)
     return unless(space.is_one_angle(), "the rotation panel needs a map of one angle");
+  if (panel == MapPanelKind::rate)
+    return unless(space.method != nullptr, "the rate panel is for a whole method on an objective");
+  if (space.method != nullptr)
+    return unless(panel <= MapPanelKind::exponent, "a whole method has no speed-up or order panel");
   return unless(panel <= MapPanelKind::exponent || space.gradient_method != nullptr,
                 panel == MapPanelKind::order ? "a system has no order panel"
                                              : "a system has no speed-up panel");
+}
+
+std::vector<MapPanelKind> method_panels(const PanelFlags::Contents& contents,
+                                        const detail::CellTally& tally) {
+  const auto occurs = [&](Behaviour behaviour) {
+    return tally.behaviours.at(static_cast<std::size_t>(behaviour)) > 0;
+  };
+  std::vector<MapPanelKind> panels;
+  const auto add = [&](MapPanelKind panel, bool is_telling = true) {
+    if (is_telling && why_unavailable(panel, contents) == nullptr) panels.push_back(panel);
+  };
+  add(MapPanelKind::basins);
+  add(MapPanelKind::stability, !contents.has_basins);
+  add(MapPanelKind::behaviour,
+      !contents.has_basins || occurs(Behaviour::slow) || occurs(Behaviour::wanders));
+  add(MapPanelKind::exponent, !contents.has_basins && occurs(Behaviour::chaotic));
+  add(MapPanelKind::rate, !contents.has_basins && contents.map.space().method->is_smooth);
+  add(MapPanelKind::cost);
+  add(MapPanelKind::cost_ratio);
+  return panels;
 }
 
 }  // namespace
@@ -66,6 +91,7 @@ void PanelFlags::check(const Contents& contents) const {
 std::vector<MapPanelKind> PanelFlags::chosen(const Contents& contents,
                                              const detail::CellTally& tally) const {
   if (!panels_.empty()) return panels_;
+  if (contents.map.objective() && contents.has_orbits) return method_panels(contents, tally);
   if (contents.has_basins) return {MapPanelKind::basins, MapPanelKind::behaviour};
   std::vector<MapPanelKind> panels;
   for (std::size_t i = 0; i < panel_names().size(); ++i) {

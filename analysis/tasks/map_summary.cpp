@@ -3,6 +3,7 @@
 #include "orbits/orbit.hpp"
 #include "rules/naming.hpp"
 #include "tasks/dynamics_report.hpp"
+#include "tasks/method_report.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::tasks {
@@ -57,8 +58,14 @@ void print_shares(ReportBuilder& report, const std::string& heading, const Count
   if (!parts.empty()) report.print_wrapped(fmt::format("{}: {}", heading, join(parts)), 2);
 }
 
-void summarise_behaviours(ReportBuilder& report, const CellTally& tally) {
+/// How many of the last Behaviours the map cannot have.
+std::size_t unused_behaviours(const Map& map) {
+  return map.objective() ? 0 : kBehaviourCount - static_cast<std::size_t>(Behaviour::converges);
+}
+
+void summarise_behaviours(ReportBuilder& report, const Map& map, const CellTally& tally) {
   Counts behaviours = by_name<Behaviour>(tally.behaviours);
+  behaviours.resize(behaviours.size() - unused_behaviours(map));
   report.set("behaviours", object_of(behaviours));
   report.set("superlinear", tally.superlinear);
   std::ranges::find(behaviours, "unbounded", &Counts::value_type::first)->second -=
@@ -113,7 +120,8 @@ std::string summarise_cells(ReportBuilder& report, const Map& map, const Grid& g
   if (unpredicted.empty() && !grid.is_of_starts())
     print_shares(report, "classes",
                  split_diverging(classes, by_name<Stability>(tally.diverging.classes)), tally);
-  summarise_behaviours(report, tally);
+  summarise_behaviours(report, map, tally);
+  if (map.objective()) report_method_cells(report, map, tally);
   const bool widens =
       tally.share(tally.behaviours[static_cast<std::size_t>(Behaviour::undecided)]) > 0.5 &&
       !grid.is_of_starts() && explain_undecided(report, map, grid);
@@ -147,7 +155,8 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
                       const CellTally& tally, std::int64_t steps) {
   constexpr std::size_t kMaxPrinted = 20;
   std::vector<std::string> header{"attractor"};
-  for (const Variable& variable : map.variables())
+  const std::size_t shown = map.objective() ? map.space().method->size : map.dimension();
+  for (const Variable& variable : std::span(map.variables()).first(shown))
     header.push_back(distinct_name(variable.name, header));
   CsvWriter csv = report.csv(header, "map-attractors");
   Json list = Json::array();
@@ -163,19 +172,23 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
                {"rotation", orbit.rotation},  {"rate", orbit.rate},
                {"state", states[0]}};
     if (map.space().gradient_method != nullptr) entry.set("diverges", diverges);
-    if (orbit.period) entry.set("cycle", states);
+    if (orbit.period && !has_converged(orbit.behaviour)) entry.set("cycle", states);
+    if (has_converged(orbit.behaviour)) entry.set("f", orbit.f);
     list.push_back(entry);
     for (const std::vector<double>& state : states) {
       csv.integer(static_cast<std::int64_t>(number));
-      for (const double value : state) csv.number(value);
+      for (const double value : std::span(state).first(shown)) csv.number(value);
       csv.end_row();
     }
     std::vector<std::string> values;
-    for (const double value : states[0]) values.push_back(number_text(value));
+    for (const double value : std::span(states[0]).first(shown))
+      values.push_back(number_text(value));
     if (number <= kMaxPrinted)
-      rows.push_back({std::to_string(number), percent_text(tally.share(cells)),
-                      detail::describe_behaviour(orbit) + (diverges ? " (diverging)" : ""),
-                      fmt::format("{:.4g}", orbit.lyapunov.at(0)), join(values)});
+      rows.push_back(
+          {std::to_string(number), percent_text(tally.share(cells)),
+           detail::describe_behaviour(orbit) + (diverges ? " (diverging)" : ""),
+           orbit.lyapunov.empty() ? number_text({}) : fmt::format("{:.4g}", orbit.lyapunov[0]),
+           join(values)});
   }
   csv.close();
   report.set("attractors", list);
@@ -203,10 +216,11 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
                                 : "they are on a set that repels, or need a longer --transient"));
 }
 
-Json npy_codes(bool is_certified) {
+Json npy_codes(const Map& map, bool is_certified) {
   const CellTally tally;
-  Json codes{{"class", names_of<Stability>(tally.classes)},
-             {"behaviour", names_of<Behaviour>(tally.behaviours)}};
+  std::vector<std::string_view> behaviours = names_of<Behaviour>(tally.behaviours);
+  behaviours.resize(behaviours.size() - unused_behaviours(map));
+  Json codes{{"class", names_of<Stability>(tally.classes)}, {"behaviour", behaviours}};
   if (is_certified) codes.set("certified", names_of<Certified>(tally.certified));
   return codes;
 }

@@ -17,7 +17,7 @@ void summarise_basins(ReportBuilder& report, const Map& map, const detail::Attra
                       const detail::CellTally& tally, std::int64_t steps);
 
 /// The names of the classes and the behaviours, by their codes in NPY files.
-Json npy_codes(bool is_certified);
+Json npy_codes(const Map& map, bool is_certified);
 
 /// Reports the shares of the cells that --certify proved stable, attracting or unstable.
 void summarise_proofs(ReportBuilder& report, const detail::CellTally& tally);

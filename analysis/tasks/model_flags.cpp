@@ -11,6 +11,7 @@
 #include "rules/scale.hpp"
 #include "storage/checkpoint_header.hpp"
 #include "tasks/lambda_flags.hpp"
+#include "tasks/method_report.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::tasks {
@@ -54,6 +55,7 @@ Rule widest_variant(Rule rule, const std::vector<Assignment>& given) {
 Json settings_of_model(const Model& model) {
   const Map& map = model.map;
   Json settings = model.rule ? settings_of(*model.rule) : Json{{"system", map.name()}};
+  if (map.objective()) settings.update(model.settings);
   if (model.checksum)
     settings.set(model.rule ? "rule checksum" : "system checksum", model.checksum);
   if (const std::optional<Costing>& costing = map.costing()) {
@@ -71,9 +73,9 @@ Json settings_of_model(const Model& model) {
     settings.set(name == "lambda" || (name == "n" && has_size) ? name : setting_key(name),
                  axis != model.axes.end() ? Json(range_text(*axis)) : Json(parameter.value));
   }
-  settings.set("start", start_of(map));
+  settings.set("start", map.objective() ? given_start(map) : start_of(map));
   if (map.quadratic()) settings.update(settings_of(*map.quadratic()));
-  if (!model.rule) {
+  if (map.space().has_search_box()) {
     Json box;
     for (const Variable& v : map.variables()) box.set(v.name, Json::array({v.lo, v.hi}));
     settings.set("box", box);
@@ -83,19 +85,28 @@ Json settings_of_model(const Model& model) {
 
 }  // namespace
 
+std::ptrdiff_t SweepDefaults::free_axes(const std::vector<Assignment>& given) const {
+  return static_cast<std::ptrdiff_t>(max_ranges) -
+         std::ranges::count_if(given, [](const Assignment& a) { return a.range.has_value(); });
+}
+
 void ModelFlags::declare(Flags& flags, Scope scope) {
   scope_ = scope;
   RuleFlags::declare(flags, RangeSyntax::grid);
   declare_lambda(flags, lambda_, RangeSyntax::grid, "λ in A = diag(λ, 1), as a number or a range");
   if (scope == Scope::rules) return;
-  flags.value("--start A,B",
-              fmt::format("(ε₂, ε₃) [{},{}], {}", kDefaultRatios[0], kDefaultRatios[1],
-                          scope == Scope::systems
-                              ? "or a system's variables"
-                              : "a system's variables, or in n dimensions the first gradient"),
-              "", [this](const std::string& text) { start_ = parse_numbers(text, "--start"); });
-  if (scope >= Scope::dimensions) quadratic_.declare(flags);
+  flags.value(
+      "--start A,B",
+      fmt::format("(ε₂, ε₃) [{},{}]; a system's variables; in n dimensions the first gradient; "
+                  "for a whole method x₀, or x₋₁ and x₀",
+                  kDefaultRatios[0], kDefaultRatios[1]),
+      "", [this](const std::string& text) { start_ = parse_numbers(text, "--start"); });
+  quadratic_.declare(flags);
   if (scope >= Scope::costs) costs_.declare(flags);
+  flags.group("The whole method on an objective, which by default is the quadratic");
+  objectives_.declare(flags, false);
+  declare_line_search(flags, method_, "none");
+  if (scope >= Scope::costs) declare_stop_rule(flags, method_.stop);
   flags.group("In place of a rule");
   flags.text("--system FILE", system_, "A map of up to 8 variables, in XPPAUT's .ode format");
   flags.repeated("--box [NAME=]LO:HI",
@@ -113,6 +124,7 @@ void ModelFlags::declare(Flags& flags, Scope scope) {
 
 Model ModelFlags::system_model(const Invocation& invocation) const {
   if (RuleFlags::given(invocation)) throw InputError("give --system or a rule, not both");
+  refuse_method_flags(invocation, true);
   if (quadratic_.given())
     throw InputError("a system has no eigenvalues to choose: that needs a step rule");
   if (const std::optional<System>& own = invocation.request.system) {
@@ -125,13 +137,37 @@ Model ModelFlags::system_model(const Invocation& invocation) const {
 
 Model ModelFlags::rule_model(const Invocation& invocation, const SweepDefaults& defaults,
                              std::vector<Assignment>& given) const {
-  Rule rule = base_rule(invocation, given);
+  const Rule rule = base_rule(invocation, given);
   std::erase_if(given, [](const Assignment& a) { return a.is_adaptive(); });
-  const std::optional<Quadratic> quadratic = quadratic_.quadratic(invocation);
-  const auto free_axes = [&] {
-    return static_cast<std::ptrdiff_t>(defaults.max_ranges) -
-           std::ranges::count_if(given, [](const Assignment& a) { return a.range.has_value(); });
+  Model model = follows_method(rule, given) ? method_model(invocation, rule, defaults, given)
+                                            : gradient_model(invocation, rule, defaults, given);
+  if (invocation.request.rule) model.checksum = checksum_of(model.rule->program());
+  const auto index_of = [&](const Assignment& a) {
+    return parameter_index(model.map.parameters(), a.name, model.map.name());
   };
+  std::stable_sort(given.begin(), given.end(), [&](const Assignment& a, const Assignment& b) {
+    return index_of(a) < index_of(b);
+  });
+  return model;
+}
+
+Assignment ModelFlags::default_lambda(const std::optional<Quadratic>& quadratic,
+                                      const SweepDefaults& defaults,
+                                      const std::vector<Assignment>& given, bool may_sweep) {
+  const bool has_free_axis = defaults.free_axes(given) > 0;
+  if (defaults.max_ranges == 0 || (defaults.max_ranges == 2 && !has_free_axis))
+    throw InputError("give λ a value with --lambda V");
+  const Axis range = default_lambdas(quadratic, defaults);
+  return has_free_axis && may_sweep
+             ? Assignment{.name = "lambda", .range = range}
+             : Assignment{.name = "lambda", .number = range.lo < 100 ? 100 : 1e4};
+}
+
+Model ModelFlags::gradient_model(const Invocation& invocation, Rule rule,
+                                 const SweepDefaults& defaults,
+                                 std::vector<Assignment>& given) const {
+  refuse_method_flags(invocation, false);
+  const std::optional<Quadratic> quadratic = quadratic_.quadratic(invocation);
   const bool lacks_lambda =
       find_named(given, "lambda") == given.end() && (!quadratic || quadratic->eigenvalues.empty());
   if (!invocation.request.rule && !rule.is_formula() && !rule.parameters().empty()) {
@@ -140,18 +176,12 @@ Model ModelFlags::rule_model(const Invocation& invocation, const SweepDefaults& 
     const std::ptrdiff_t reserved = lacks_lambda && defaults.max_ranges == 2 ? 1 : 0;
     // A rule with memory keeps its published constants, and is not swept by default.
     const bool is_swept = why_it_needs_memory(rule).empty();
-    if (is_swept && find_named(given, own.name) == given.end() && free_axes() > reserved)
+    if (is_swept && find_named(given, own.name) == given.end() &&
+        defaults.free_axes(given) > reserved)
       given.push_back({.name = own.name, .range = default_range(own, defaults)});
   }
   if (find_named(given, "p") == given.end()) rule = rule.with_defaults();
-  if (lacks_lambda) {
-    if (defaults.max_ranges == 0 || (defaults.max_ranges == 2 && free_axes() <= 0))
-      throw InputError("give λ a value with --lambda V");
-    const Axis range = default_lambdas(quadratic, defaults);
-    given.push_back(free_axes() > 0
-                        ? Assignment{.name = "lambda", .range = range}
-                        : Assignment{.name = "lambda", .number = range.lo < 100 ? 100 : 1e4});
-  }
+  if (lacks_lambda) given.push_back(default_lambda(quadratic, defaults, given));
   // A formula may be scale-free only at the values given.
   for (const Assignment& assignment : given) {
     if (assignment.number && has_parameter(rule.parameters(), assignment.name))
@@ -166,13 +196,6 @@ Model ModelFlags::rule_model(const Invocation& invocation, const SweepDefaults& 
   // So that the user needs no flag, costs are counted wherever a rule's scale denies it an ε map.
   if (has_only_costs || (scope_ == Scope::costs && !quadratic && !widest.scale_free()))
     model.map = model.map.with_costs({.seed = invocation.seed});
-  if (invocation.request.rule) model.checksum = checksum_of(rule.program());
-  const auto index_of = [&](const Assignment& a) {
-    return parameter_index(model.map.parameters(), a.name, model.map.name());
-  };
-  std::stable_sort(given.begin(), given.end(), [&](const Assignment& a, const Assignment& b) {
-    return index_of(a) < index_of(b);
-  });
   return model;
 }
 
@@ -200,6 +223,9 @@ void ModelFlags::set_start_and_box(Map& map) const {
 }
 
 Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defaults) const {
+  objectives_.check_unused();
+  if (method_.backtrack && method_.line_search.value_or(LineSearch::none) == LineSearch::none)
+    throw InputError("--backtrack needs a line search, such as --line-search armijo");
   const bool is_system = system_ || invocation.request.system;
   std::vector<Assignment> given = all_assignments(invocation, is_system);
   Model model = is_system ? system_model(invocation) : rule_model(invocation, defaults, given);
@@ -220,7 +246,10 @@ Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defau
                                        model.axes.size()));
   }
   if (model.axes.empty() && defaults.max_ranges > 0) {
-    if (given.empty()) throw InputError("give a parameter a range, with --param NAME=LO:HI:N");
+    if (given.empty()) {
+      throw InputError(std::string("give a parameter a range, with --param NAME=LO:HI:N") +
+                       (map.objective() ? "; map --basins sweeps the start instead" : ""));
+    }
     const double value = *find_named(map.parameters(), given[0].name)->value;
     model.axes.push_back({given[0].name, value, value, 1});
   }
@@ -229,7 +258,9 @@ Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defau
   }
 
   set_start_and_box(map);
-  if (const auto costing = scope_ == Scope::costs ? costs_.costing(invocation) : std::nullopt) {
+  if (const auto costing = scope_ == Scope::costs
+                               ? costs_.costing(invocation, map.objective().has_value())
+                               : std::nullopt) {
     map = map.with_costs(*costing);
     model.against = costs_.against();
   }

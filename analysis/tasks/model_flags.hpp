@@ -1,9 +1,10 @@
-// The flags that choose a map, from a rule or a system, and its axes.
+// The flags that choose a map, from a rule, a method on an objective or a system, and its axes.
 #pragma once
 
 #include <stepdyn/map.hpp>
 #include <stepdyn/orbit.hpp>
 
+#include "tasks/objective_flags.hpp"
 #include "tasks/quadratic_flags.hpp"
 #include "tasks/rule_flags.hpp"
 
@@ -35,6 +36,9 @@ struct SweepDefaults {
   std::size_t parameter_count = 0;
   /// Whether the default range of p includes its ends, 1 and 2.
   bool includes_ends = false;
+
+  /// How many more ranges the command could take.
+  [[nodiscard]] std::ptrdiff_t free_axes(const std::vector<Assignment>& given) const;
 };
 
 /// RuleFlags and --lambda, and further flags according to the Scope.
@@ -43,9 +47,8 @@ class ModelFlags : public RuleFlags {
   /// Each scope includes the flags of those before it.
   enum class Scope : std::uint8_t {
     rules,
-    systems,     ///< --system, --start and --box.
-    dimensions,  ///< QuadraticFlags.
-    costs,       ///< CostFlags.
+    systems,  ///< --system, --start, --box, QuadraticFlags, ObjectiveFlags and the line search.
+    costs,    ///< CostFlags and --stop.
   };
 
   void declare(Flags& flags, Scope scope = Scope::systems);
@@ -65,7 +68,29 @@ class ModelFlags : public RuleFlags {
   /// Adds the default ranges to `given`, and sorts it in the order of the map's parameters.
   [[nodiscard]] Model rule_model(const Invocation& invocation, const SweepDefaults& defaults,
                                  std::vector<Assignment>& given) const;
+  /// That for a rule on ε or the weights.
+  [[nodiscard]] Model gradient_model(const Invocation& invocation, Rule rule,
+                                     const SweepDefaults& defaults,
+                                     std::vector<Assignment>& given) const;
+  /// For a λ that was not given: a range if `may_sweep` and an axis is free, and else a number.
+  [[nodiscard]] static Assignment default_lambda(const std::optional<Quadratic>& quadratic,
+                                                 const SweepDefaults& defaults,
+                                                 const std::vector<Assignment>& given,
+                                                 bool may_sweep = true);
   void set_start_and_box(Map& map) const;
+
+  // In method_model.cpp.
+
+  /// Whether the map must be that of the whole method on an objective, which may be a quadratic.
+  [[nodiscard]] bool follows_method(const Rule& rule, const std::vector<Assignment>& given) const;
+  void refuse_method_flags(const Invocation& invocation, bool is_system) const;
+  /// Takes an objective's n out of `given`, and adds a quadratic's default λ.
+  [[nodiscard]] Objective objective_of(const Invocation& invocation, const Rule& rule,
+                                       const SweepDefaults& defaults,
+                                       std::vector<Assignment>& given) const;
+  [[nodiscard]] Model method_model(const Invocation& invocation, Rule rule,
+                                   const SweepDefaults& defaults,
+                                   std::vector<Assignment>& given) const;
 
   Scope scope_ = Scope::rules;
   OptionalText system_;
@@ -74,6 +99,8 @@ class ModelFlags : public RuleFlags {
   std::vector<BoxSide> box_;
   QuadraticFlags quadratic_;
   CostFlags costs_;
+  ObjectiveFlags objectives_;
+  SolveOptions method_;
 };
 
 /// The default of --steps for a map in n dimensions. Its orbits are mostly chaotic, and with fewer

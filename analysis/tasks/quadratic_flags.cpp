@@ -84,8 +84,8 @@ void CostFlags::declare(Flags& flags) {
   flags.text("--against RULE", against_, "Run this rule too, such as bb2, left:p=1.5 or @FILE");
 }
 
-std::optional<Costing> CostFlags::costing(const Invocation& invocation) const {
-  if (!invocation.has_option("starts") && !invocation.has_option("tol") &&
+std::optional<Costing> CostFlags::costing(const Invocation& invocation, bool is_method) const {
+  if (!invocation.has_option("starts") && (is_method || !invocation.has_option("tol")) &&
       !invocation.has_option("max-iter") && !against_)
     return {};
   Costing result = costing_;

@@ -18,6 +18,9 @@ class QuadraticFlags {
   }
   /// Nothing if none of the flags was given.
   [[nodiscard]] std::optional<Quadratic> quadratic(const Invocation& invocation) const;
+  /// Whether --problem or --eigenvalues was given.
+  [[nodiscard]] bool has_spectrum() const { return has_family_ || !quadratic_.eigenvalues.empty(); }
+  [[nodiscard]] std::optional<double> first_step() const { return quadratic_.first_step; }
   /// The value of --n, which is a parameter of the map.
   [[nodiscard]] const std::optional<Assignment>& size() const { return size_; }
 
@@ -36,8 +39,10 @@ class CostFlags {
  public:
   void declare(Flags& flags);
 
-  /// Nothing if none of the flags was given.
-  [[nodiscard]] std::optional<Costing> costing(const Invocation& invocation) const;
+  /// Nothing if none of the flags was given. The orbits of a whole method end at --tol and have a
+  /// cost anyway, so that flag does not count for one.
+  [[nodiscard]] std::optional<Costing> costing(const Invocation& invocation, bool is_method) const;
+  [[nodiscard]] double tolerance() const { return costing_.tolerance; }
   /// The text of --against.
   [[nodiscard]] const OptionalText& against() const { return against_; }
 

@@ -9,10 +9,8 @@ namespace {
 
 constexpr double kMinAlpha = 1e-30, kMaxAlpha = 1e30;
 
-// x is running off if it is far from the start, in units of 1 + ‖x₀‖, and f still falls at more
-// than kRunningSlope of its mean rate. Beyond kFar it has then not converged, and after
-// kRunningSteps such steps beyond kInfinitelyFar, f counts as unbounded.
-constexpr double kRunningSlope = 1e-3, kFar = 1e3, kInfinitelyFar = 1e15;
+// f counts as unbounded after x has been running off beyond kInfinitelyFar for kRunningSteps steps.
+constexpr double kInfinitelyFar = 1e15;
 constexpr int kRunningSteps = 20;
 
 double as_double(const ScaledNorm<double>& norm) {
@@ -266,7 +264,7 @@ ScaledMoments<double> ObjectiveState::rescaled_moments() {
   return {m, 1, shift};
 }
 
-ObjectiveState::Progress ObjectiveState::progress() const {
+RunProgress ObjectiveState::progress() const {
   double squares = 0;
   double slope = 0;
   for (std::size_t i = 0; i < objective_.size(); ++i) {
@@ -279,16 +277,13 @@ ObjectiveState::Progress ObjectiveState::progress() const {
 
 bool ObjectiveState::is_running_off(double min_distance) const {
   if (path_length_ < min_distance * start_size_) return false;
-  const auto [distance, relative_slope] = progress();
-  return distance > min_distance && relative_slope > kRunningSlope;
+  return progress().is_running_off(min_distance);
 }
 
 bool ObjectiveState::may_converge(StopRule stop) const {
   if (!std::isfinite(f()) || !std::isfinite(here().norm.mantissa)) return false;
   if (is_quadratic() || here().norm.mantissa == 0) return true;
-  // As f falls without bound, 1 + |f| alone meets the scaled rule, even close to the start.
-  if (stop == StopRule::scaled && f() < 0 && progress().relative_slope > 0.25) return false;
-  return !is_running_off(kFar);
+  return !progress().denies_convergence(stop, f());
 }
 
 double ObjectiveState::stop_measure(StopRule stop) const {

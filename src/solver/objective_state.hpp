@@ -4,6 +4,7 @@
 #include "solver/descent_state.hpp"
 #include "solver/lbfgs.hpp"
 #include "solver/line_search.hpp"
+#include "solver/stop_rule.hpp"
 
 namespace stepdyn::detail::inline solver {
 
@@ -72,11 +73,6 @@ class ObjectiveState {
     const double* p = nullptr;
     double length = 0, norm = 0, slope = 0;
   };
-  /// How far x is from the start, in units of 1 + ‖x₀‖; and the slope of f along that line at x,
-  /// as a fraction of its mean slope. That is 0 if f has not fallen.
-  struct Progress {
-    double distance = 0, relative_slope = 0;
-  };
 
   [[nodiscard]] const Point& here() const { return points_[current_]; }
   /// One that is neither the current point nor the best.
@@ -97,7 +93,7 @@ class ObjectiveState {
   double squared_residual(double mu);
   /// The moments of (s_, y_), which are both rescaled. Overwrites p_.
   ScaledMoments<double> rescaled_moments();
-  [[nodiscard]] Progress progress() const;
+  [[nodiscard]] RunProgress progress() const;
   [[nodiscard]] bool is_running_off(double min_distance) const;
 
   const Objective& objective_;

@@ -35,6 +35,24 @@ T scaled_gradient(const ScaledNorm<T>& norm, const T& f, const T& first_f) {
   return without_underflow(T(norm.mantissa / (1 + size)), norm.exponent);
 }
 
+/// How far x is from the start, in units of 1 + ‖x₀‖; and the slope of f along that line at x, as a
+/// fraction of its mean slope. That is 0 if f has not fallen.
+struct RunProgress {
+  static constexpr double kFar = 1e3;
+
+  double distance = 0, relative_slope = 0;
+
+  /// Whether x is this far from the start, and f still falls.
+  [[nodiscard]] bool is_running_off(double min_distance) const {
+    return distance > min_distance && relative_slope > 1e-3;
+  }
+  /// Whether meeting the tolerance shows nothing here. As f falls without bound, 1 + |f| alone
+  /// meets the scaled rule, even close to the start.
+  [[nodiscard]] bool denies_convergence(StopRule stop, double f) const {
+    return (stop == StopRule::scaled && f < 0 && relative_slope > 0.25) || is_running_off(kFar);
+  }
+};
+
 /// f at x, where the gradient is g: ½(x − x*)ᵀA(x − x*), or ½xᵀAx − bᵀx if the problem gives b.
 template <class T, class Vector>
 T quadratic_value(const Problem& problem, const Vector& x, const ScaledVector<T>& g) {

@@ -62,14 +62,18 @@ class Map {
   /// and its first parameter is `lambda`. Throws an InputError if α depends on the gradient's size.
   /// A rule with memory gets the map below on that matrix. Unless it reads k, it still has
   /// equilibria() and a boundary(), whose states hold the last few ε and then what it carries.
+  /// A rule that has momentum, or reads f, gs, gy or cut, gets the map of its whole method on the
+  /// objective (λx² + y²)/2.
   explicit Map(const Rule& rule);
   /// The map of the normalised gradient in n dimensions. The analyses observe its state through one
-  /// variable, `alpha`. It has no boundary(), and no cycles in equilibria().
+  /// variable, `alpha`. It has no boundary(), and no cycles in equilibria(). Those same rules get
+  /// the map of their method on ½xᵀAx, and Quadratic::start is then x₀, by default 1.
   Map(const Rule& rule, const Quadratic& quadratic);
   explicit Map(const System& system);
-  /// The whole method on an objective, with the line search, bound on the step and first step of
-  /// `method`. There is no line search unless it names one. The parameters are the objective's and
-  /// then the rule's, and the first variables are the objective's.
+  /// The whole method on an objective, with the line search, bound on the step, first step and
+  /// stopping rule of `method`. There is no line search unless it names one. The parameters are the
+  /// objective's, the rule's and any bound, `max_step`. The first variables are the objective's, up
+  /// to 8 of them. An orbit ends where it meets the tolerance.
   Map(const Rule& rule, const Objective& objective, const SolveOptions& method = {});
   /// For a rule whose α depends on the size of the gradient: a map on diag(λ, 1), or on
   /// `quadratic`, whose sweeps hold only the solver's costs. It has no equilibria, and orbits
@@ -80,7 +84,8 @@ class Map {
   /// Returns a copy with a parameter set. The other with_ functions also return copies.
   [[nodiscard]] Map with(std::string_view parameter, double value) const;
   /// Sets the start, with one value for each variable. An ε map also takes the two values (ε₂, ε₃),
-  /// by default (2, ½). In n dimensions this sets Quadratic::start.
+  /// by default (2, ½). In n dimensions this sets Quadratic::start. A method on an objective
+  /// takes x₀, or x₋₁ and then x₀ if it uses its last step.
   [[nodiscard]] Map with_start(const std::vector<double>& start) const;
   /// Sets the interval of a System's variable in which equilibria are sought.
   [[nodiscard]] Map with_box(std::string_view variable, double lo, double hi) const;

@@ -21,6 +21,11 @@ enum class Behaviour : std::uint8_t {
   unbounded,
   terminates,  ///< The gradient becomes exactly zero.
   undecided,
+  // The rest are for a method on an objective.
+  converges,   ///< The gradient meets the tolerance.
+  no_minimum,  ///< It does so at a point that is found to be no minimum, such as a saddle.
+  slow,        ///< f or the gradient is still falling when the steps run out.
+  wanders,     ///< Bounded, with no cycle and no progress, where no exponent can be computed.
 };
 
 /// "equilibrium" and so on; empty for `none`.
@@ -42,7 +47,8 @@ struct OrbitOptions {
 };
 
 /// One row of an orbit: ε and log ε; or α, log(‖g‖/‖g₁‖) and the logarithms of up to 32 weights; or
-/// a system's variables and auxiliary quantities.
+/// a system's variables and auxiliary quantities; or up to 8 of an objective's variables, f, ‖g‖
+/// and the α of the step that led there.
 struct OrbitPoint {
   std::int64_t k = 0;
   std::vector<double> values;
@@ -54,11 +60,13 @@ struct OrbitPoint {
 
 struct Orbit {
   Behaviour behaviour = Behaviour::undecided;
-  /// The period of a cycle: 1 at an equilibrium, and at most 4096.
+  /// The period of a cycle: 1 at an equilibrium, and at most 4096. If a method converges, it is the
+  /// period with which its step lengths repeat.
   std::optional<std::size_t> period;
   /// The Lyapunov exponents per step, largest first. For an ε map they are in the coordinate ε/(1 +
   /// ε), so an orbit that tends to 0 or ∞ has the logarithm of that endpoint's multiplier. In n
-  /// dimensions only the largest is computed, in the weights. Empty if the orbit ended early.
+  /// dimensions only the largest is computed, in the weights. Empty if the orbit ended early,
+  /// unless a method has converged to a point where its step is smooth.
   std::vector<double> lyapunov;
   /// The rotation number, in turns per step. For an orbit that winds around an angle it is that
   /// angle's mean advance, in [0, 1). For any other periodic or quasiperiodic orbit it is the mean
@@ -84,6 +92,12 @@ struct Orbit {
   bool on_repeller = false;
   /// If the next step could not be taken, why not: "x becomes NaN". The orbit is then `undecided`.
   std::string failure{};
+  /// For a method on an objective, unless it diverges: its last point, with f and ‖g‖ there.
+  std::vector<double> x{};
+  std::optional<double> f = std::nullopt;
+  std::optional<double> gradient_norm = std::nullopt;
+  /// The gradients that it needed to meet its tolerance, if it did.
+  std::optional<std::int64_t> cost = std::nullopt;
 };
 
 /// Iterates from the map's start. The observer receives the state at the end of the transient, and

@@ -50,7 +50,8 @@ struct Cell {
 
   // If the map has a Costing, and every run reaches the tolerance.
 
-  /// The geometric mean of the steps, and its ratio to that of the other rule.
+  /// The geometric mean of the steps, and its ratio to that of the other rule. Without a Costing,
+  /// the cost of a method on an objective is Orbit::cost.
   double cost = kNone;
   double cost_ratio = kNone;
   /// The standard error of that ratio's logarithm.

@@ -19,7 +19,7 @@ class SystemScalarOrbit final : public ScalarOrbit, WorkingPrecision {
         step_(space.code.linearised),
         auxiliaries_(space.auxiliaries),
         start_(start),
-        bound_(escape_bound(start)),
+        bound_(space.ends_at_escape ? escape_bound(start) : kInfinity),
         frame_(start.size()),
         jacobian_(start.size() * start.size()) {
     state = start;

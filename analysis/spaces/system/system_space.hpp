@@ -14,6 +14,8 @@ class SystemSpace final : public StateSpace, public ExplicitMap {
 
   /// The auxiliary quantities, from the same inputs as the step.
   Program auxiliaries;
+  /// Whether a ScalarOrbit ends once it is past escape_bound().
+  bool ends_at_escape = true;
 
   [[nodiscard]] SearchScale scale_of(const Variable& variable) const override;
   [[nodiscard]] std::vector<std::string> columns(

@@ -52,6 +52,8 @@ void check_start(const Quadratic& quadratic) {
     throw InputError(fmt::format("the first step must be from 1e-30 to 1e30, not {}", length));
 }
 
+}  // namespace
+
 std::string describe_matrix(const Quadratic& quadratic) {
   constexpr std::size_t kMaxNamed = 6;
   if (quadratic.eigenvalues.empty()) return to_lower(quadratic.family) + " spectrum";
@@ -64,8 +66,6 @@ std::string describe_matrix(const Quadratic& quadratic) {
   }
   return "diag(" + join(entries) + ")";
 }
-
-}  // namespace
 
 std::vector<Parameter> WeightsSpace::parameters_for(const Rule& rule, const Quadratic& quadratic) {
   std::vector<Parameter> parameters;

@@ -61,6 +61,9 @@ class WeightsSpace final : public StateSpace, public GradientMethod {
   std::vector<double> listed_;
 };
 
+/// "diag(λ, 1)" or "geometric spectrum".
+std::string describe_matrix(const Quadratic& quadratic);
+
 /// The indices of the weights that an orbit outputs: all n, or 32 evenly spaced from first to last.
 std::vector<std::size_t> listed_components(std::size_t n);
 

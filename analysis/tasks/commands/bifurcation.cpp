@@ -3,6 +3,7 @@
 #include "tasks/divergence_warnings.hpp"
 #include "tasks/dynamics_report.hpp"
 #include "tasks/map_panels.hpp"
+#include "tasks/method_report.hpp"
 #include "tasks/model_flags.hpp"
 #include "text/strings.hpp"
 
@@ -20,7 +21,8 @@ class BifurcationCommand final : public Task {
     declare_duration(flags, options_.duration, 1);
     flags.choice("--carry WAY", options_.carry, kCarryNames,
                  "up or down: start each value where the last one ended");
-    flags.text("--variable NAME", variable_, "Which of a system's variables to show [the first]");
+    flags.text("--variable NAME", variable_,
+               "Which variable of a system or an objective to show [the first]");
     model_.declare(flags, ModelFlags::Scope::costs);
   }
 
@@ -39,7 +41,8 @@ class BifurcationCommand final : public Task {
 
     const Axis& axis = model.axes[0];
     const Diagram diagram = orbit_diagram(map, axis, options_, invocation.local("bifurcation"));
-    const bool has_boundary = map.equation().space().explicit_map != nullptr;
+    const bool has_boundary =
+        map.equation().space().explicit_map != nullptr && map.space().has_fixed_points(1);
     const std::vector<BoundaryCurve> points =
         has_boundary ? boundary(map, model.axes, 1, {invocation.threads})
                      : std::vector<BoundaryCurve>();
@@ -75,6 +78,7 @@ class BifurcationCommand final : public Task {
     report.set("gaps", gaps);
     report.set("superlinear", superlinear);
     if (has_boundary) report_crossings(report, model.axes, points);
+    if (map.objective()) report_method_intervals(report, diagram);
     if (superlinear > 0)
       report.print("  At {} value{} convergence is superlinear, and the orbit unbounded.",
                    superlinear, superlinear == 1 ? "" : "s");

@@ -16,13 +16,13 @@ class EquilibriaCommand final : public Task {
 
   void declare(Flags& flags) override {
     declare_period(flags, period_);
-    model_.declare(flags, ModelFlags::Scope::dimensions);
+    model_.declare(flags);
   }
 
   Report run(const Invocation& invocation) override {
     const Model model = model_.model(invocation);
     const Map& map = model.map;
-    if (const std::string& cause = map.space().no_prediction; !cause.empty())
+    if (const std::string& cause = map.space().no_prediction; !cause.empty() && !map.objective())
       throw InputError("no equilibrium is predicted for this rule, as " + cause +
                        "; orbit and map measure what it does");
     const auto [found, is_complete] = detail::all_equilibria(map, period_);
@@ -54,11 +54,13 @@ class EquilibriaCommand final : public Task {
                    kMaxDegenerate);
     }
 
-    const std::size_t columns = map.space().entries_per_step;
+    const std::size_t columns =
+        map.objective() ? map.space().method->size : map.space().entries_per_step;
     std::vector<std::string> header{"mu_re", "mu_im", "radius", "class"};
     for (std::size_t i = columns; i-- > 0;)
-      header.insert(header.begin(), detail::distinct_name(
-                                        map.rule() ? "epsilon" : map.variables()[i].name, header));
+      header.insert(header.begin(),
+                    detail::distinct_name(
+                        detail::is_in_ratios(map) ? "epsilon" : map.variables()[i].name, header));
     detail::CsvWriter csv = report.csv(header);
     for (const Equilibrium& e : found) {
       for (std::size_t i = 0; i < columns; ++i) csv.number(e.state[i]);

@@ -34,8 +34,9 @@ class MapCommand final : public Task {
                  "Prove each cell stable, attracting or unstable over its whole rectangle");
     flags.value(
         "--basins X=V,Y=V",
-        "Sweep these variables of the start, older and newer for ε, and find the attractors", "",
-        [this](const std::string& text) {
+        "Sweep these variables of the start, and find the attractors. For ε they are older and "
+        "newer, and a method's previous x is x_prev",
+        "", [this](const std::string& text) {
           basins_ = {parse_start_axes(text), text};
         });
     model_.declare(flags, ModelFlags::Scope::costs);
@@ -57,9 +58,13 @@ class MapCommand final : public Task {
     Model model = model_.model(
         invocation,
         {.max_ranges = 2, .lambda_count = kDefaultSide, .parameter_count = kDefaultSide});
-    if (model.map.quadratic() || model.map.costing())
+    if (model.map.costing() || model.map.space().explicit_map == nullptr) {
       model =
           model_.model(invocation, {.max_ranges = 2, .lambda_count = 64, .parameter_count = 48});
+    } else if (model.map.objective()) {
+      model =
+          model_.model(invocation, {.max_ranges = 2, .lambda_count = 256, .parameter_count = 256});
+    }
     const Map& map = model.map;
     if (map.quadratic() && !invocation.has_option("steps"))
       duration_.steps = kDefaultStepsInNDimensions;
@@ -123,7 +128,8 @@ class MapCommand final : public Task {
     const double without_rate =
         static_cast<double>(std::ranges::count_if(plot.pixels, has_zero_rate)) /
         static_cast<double>(plot.pixels.size());
-    if (!model_.has_dimensions() && map.rule() && std::max(ended, without_rate) >= kNearlyAll) {
+    if (!model_.has_dimensions() && is_in_ratios(map) &&
+        std::max(ended, without_rate) >= kNearlyAll) {
       add_dimension_map(report, invocation, model, std::move(plot),
                         panels_.are_given() || certify_ || map.costing());
     } else {
@@ -135,7 +141,7 @@ class MapCommand final : public Task {
   Report sweep_starts(const Invocation& invocation) {
     Model model = model_.model(invocation);
     const Map& map = model.map;
-    map.space().require_explicit_map("a map of basins");
+    start_variables_of(map);
     if (certify_ || map.costing())
       throw InputError("--basins sweeps the start, so it goes with neither --certify nor costs");
     model.axes = basins_.value;
@@ -234,7 +240,7 @@ class MapCommand final : public Task {
     report_failures(report, model.map, grid, duration_, raster.tally.failed,
                     raster.tally.first_failed);
     if (format_ == DataFormat::npy && !invocation.is_in_memory())
-      report.set("codes", npy_codes(certify_));
+      report.set("codes", npy_codes(model.map, certify_));
     report.set("tiles", checkpoint.tiles());
     report.set("tiles_reused", reused);
     return remark;

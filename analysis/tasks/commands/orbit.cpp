@@ -6,6 +6,7 @@
 #include "sweeps/costs.hpp"
 #include "tasks/divergence_warnings.hpp"
 #include "tasks/dynamics_report.hpp"
+#include "tasks/method_report.hpp"
 #include "tasks/model_flags.hpp"
 #include "text/strings.hpp"
 
@@ -63,6 +64,10 @@ class OrbitCommand final : public Task {
       csv.end_row();
       if (measured_.size() < kMaxDrawn) measured_.push_back({row.k, {}, {}, row.coordinates});
       if (map.quadratic()) weights_sample_.add(row);
+      if (!map.objective()) return;
+      if (latest_.size() == 2 * detail::kMaxPeriod)
+        latest_.erase(latest_.begin(), latest_.begin() + detail::kMaxPeriod);
+      latest_.push_back({row.k, {}, {}, row.coordinates});
     };
     Orbit result = orbit(map, options_, write_row);
     // An orbit that ends within the transient is written from its start.
@@ -76,8 +81,13 @@ class OrbitCommand final : public Task {
                                               const std::string& divergence) const {
     std::vector<OrbitPoint> first_steps;
     constexpr std::int64_t kFirstSteps = 100;
-    orbit(map, {{0, kFirstSteps}, options_.digits},
+    // A method that converges, or is on its way, is shown for longer.
+    constexpr std::int64_t kStepsOfDescent = 5000;
+    const bool descends = result.cost || result.behaviour == Behaviour::slow;
+    orbit(map, {{0, descends ? kStepsOfDescent : kFirstSteps}, options_.digits},
           [&](const OrbitPoint& row) { first_steps.push_back(row); });
+    if (map.objective())
+      return detail::OrbitPlotData{map, result, first_steps, measured_, {}, caveat};
     if (result.order) {
       detail::SuperlinearPlotData swings{
           detail::with_problem(map, detail::describe(map)), *result.order, "ε", {}, divergence};
@@ -120,7 +130,9 @@ class OrbitCommand final : public Task {
     report.set("order", result.order);
     if (!result.failure.empty()) report.set("failure", result.failure);
 
-    if (result.order) {
+    if (map.objective()) {
+      report_method_orbit(report, map, result, latest_);
+    } else if (result.order) {
       report.print("  The swings widen {:.4g} times a step without bound, so the rate is 0.",
                    *result.order);
     } else if (result.lacks_digits) {
@@ -197,7 +209,8 @@ class OrbitCommand final : public Task {
 
   ModelFlags model_;
   OrbitOptions options_;
-  std::vector<OrbitPoint> measured_;
+  /// The first measured rows and, for a method, the latest ones.
+  std::vector<OrbitPoint> measured_, latest_;
   detail::WeightsSample weights_sample_;
 };
 

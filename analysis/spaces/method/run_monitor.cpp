@@ -1,0 +1,137 @@
+#include "spaces/method/run_monitor.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/stop_rule.hpp"
+#include "spaces/system/system_space.hpp"
+
+namespace stepdyn::detail::inline spaces {
+
+RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, const RunSample& start)
+    : last(start),
+      gradients(start.gradients),
+      first_f(start.f),
+      stop_(options.stop),
+      tolerance_(options.tolerance),
+      divergence_(options.divergence),
+      first_norm_(start.gradient_norm),
+      escape_(escape_bound(std::array{start.size})),
+      is_smooth_(is_smooth) {
+  const bool is_finite = std::isfinite(start.f) && std::isfinite(first_norm_);
+  outcome = is_finite ? outcome_at(start) : Outcome::not_finite;
+}
+
+RunMonitor::Outcome RunMonitor::outcome_at(const RunSample& sample) const {
+  const auto& [f, norm, largest, size, alpha, step, cost] = sample;
+  if (std::isinf(f) || std::isinf(size) || norm > divergence_ * first_norm_)
+    return Outcome::diverged;
+  if (std::isnan(f) || std::isnan(norm))
+    return has_escaped() || size > escape_ ? Outcome::diverged : Outcome::not_finite;
+  if (stop_ == StopRule::relative   ? norm <= tolerance_ * first_norm_
+      : stop_ == StopRule::infinity ? largest <= tolerance_
+                                    : scaled_gradient<double>({norm, 0}, f, first_f) <= tolerance_)
+    return Outcome::converged;
+  if (step != 0 || is_smooth_) return Outcome::running;
+  return size > escape_ ? Outcome::diverged : Outcome::stalled;
+}
+
+/// Whether α is still decided by the objective, and not by rounding or underflow.
+bool RunMonitor::is_resolved(const RunSample& sample) const {
+  constexpr double kLeastRelativeStep = 1e-10, kLeastRelativeNorm = 1e-60;
+  constexpr std::size_t kMaxStepsPastTolerance = 500;
+  return sample.step > kLeastRelativeStep * sample.size && std::isfinite(sample.gradient_norm) &&
+         sample.gradient_norm > kLeastRelativeNorm * first_norm_ &&
+         alpha_count_ < static_cast<std::size_t>(steps) + kMaxStepsPastTolerance;
+}
+
+void RunMonitor::add(const RunSample& sample) {
+  alphas_[alpha_count_++ % kKeptAlphas] = sample.alpha;
+  if (outcome == Outcome::running) {
+    outcome = outcome_at(sample);
+    last = sample;
+    ++steps;
+    gradients += sample.gradients;
+    add_to_stretches(sample);
+  }
+  is_following_ = outcome == Outcome::converged && !is_smooth_ && is_resolved(sample);
+}
+
+void RunMonitor::Extremes::include(const Extremes& other) {
+  least_f = std::min(least_f, other.least_f);
+  greatest_f = std::max(greatest_f, other.greatest_f);
+  least_norm = std::min(least_norm, other.least_norm);
+  greatest_norm = std::max(greatest_norm, other.greatest_norm);
+  greatest_size = std::max(greatest_size, other.greatest_size);
+}
+
+void RunMonitor::add_to_stretches(const RunSample& sample) {
+  stretches_[full_stretches_].include(
+      {sample.f, sample.f, sample.gradient_norm, sample.gradient_norm, sample.size});
+  if (++in_stretch_ < stretch_length_) return;
+  in_stretch_ = 0;
+  if (++full_stretches_ < stretches_.size()) return;
+  for (std::size_t i = 0; i < kComparedStretches; ++i) {
+    stretches_[i] = stretches_[2 * i];
+    stretches_[i].include(stretches_[2 * i + 1]);
+  }
+  std::fill(stretches_.begin() + kComparedStretches, stretches_.end(), Extremes());
+  full_stretches_ = kComparedStretches;
+  stretch_length_ *= 2;
+}
+
+// Without a trend, eight numbers are in decreasing order once in 40320 times.
+bool RunMonitor::keeps_falling(double Extremes::*member, double sign) const {
+  if (full_stretches_ < kComparedStretches) return false;
+  for (std::size_t i = full_stretches_ - kComparedStretches + 1; i < full_stretches_; ++i) {
+    if (!(sign * (stretches_[i].*member) < sign * (stretches_[i - 1].*member))) return false;
+  }
+  return true;
+}
+
+bool RunMonitor::is_descending() const {
+  if (keeps_falling(&Extremes::greatest_f) || keeps_falling(&Extremes::least_f) ||
+      keeps_falling(&Extremes::greatest_norm) || keeps_falling(&Extremes::least_norm))
+    return true;
+  // A method such as BB descends too irregularly for that. Its last quarter is then far better than
+  // its second in the least ‖g‖, and also better in the greatest.
+  constexpr double kFarBetter = 1e-2;
+  const std::size_t quarter = full_stretches_ / 4;
+  Extremes early, late;
+  for (std::size_t i = 0; i < quarter; ++i) {
+    early.include(stretches_[quarter + i]);
+    late.include(stretches_[full_stretches_ - 1 - i]);
+  }
+  return late.least_norm < kFarBetter * early.least_norm &&
+         late.greatest_norm < early.greatest_norm;
+}
+
+bool RunMonitor::is_growing() const {
+  constexpr double kLeastGrowth = 1.5;
+  return keeps_falling(&Extremes::greatest_size, -1) &&
+         stretches_[full_stretches_ - 1].greatest_size >
+             kLeastGrowth * stretches_[full_stretches_ - kComparedStretches].greatest_size;
+}
+
+double RunMonitor::mean_rate() const {
+  if (!(last.gradient_norm < first_norm_)) return kMissing;
+  return std::pow(last.gradient_norm / first_norm_, 1 / static_cast<double>(steps));
+}
+
+std::size_t RunMonitor::step_period() const {
+  constexpr double kSameAlpha = 1e-4;
+  constexpr std::size_t kLeastCompared = 16, kPeriodsCompared = 3;
+  const auto back = [&](std::size_t age) {
+    return alphas_[(alpha_count_ - 1 - age) % kKeptAlphas];
+  };
+  for (std::size_t period = 1;; ++period) {
+    const std::size_t compared = std::max(kLeastCompared, kPeriodsCompared * period);
+    if (compared + period > std::min(alpha_count_, kKeptAlphas)) return 0;
+    std::size_t age = 0;
+    while (age < compared && std::abs(back(age) - back(age + period)) <= kSameAlpha * back(age))
+      ++age;
+    if (age == compared) return period;
+  }
+}
+
+}  // namespace stepdyn::detail::inline spaces

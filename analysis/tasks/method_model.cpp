@@ -1,0 +1,126 @@
+// The part of ModelFlags that makes the map of a whole method on an objective.
+
+#include <algorithm>
+
+#include "rules/inputs.hpp"
+#include "rules/parameters.hpp"
+#include "spaces/method/curvature.hpp"
+#include "spaces/method/diagonal_objective.hpp"
+#include "spaces/method/method_map.hpp"
+#include "tasks/model_flags.hpp"
+#include "text/strings.hpp"
+
+namespace stepdyn::tasks {
+namespace {
+
+using namespace detail;
+
+/// Step lengths up to a little past the longest that can be stable at the start's largest curvature
+/// L. That is 2/L, or 4/L if the steps have momentum along s alone.
+Axis step_length_range(const Rule& rule, Objective objective, const std::vector<Assignment>& given,
+                       std::size_t count) {
+  for (const Assignment& each : given) {
+    if (!has_parameter(objective.parameters(), each.name)) continue;
+    const double value = each.number ? *each.number : each.range->hi;
+    objective = resized(objective, each.name, value).value_or(objective).with(each.name, value);
+  }
+  const double curvature = largest_curvature(objective);
+  if (!(curvature > 0) || std::isinf(curvature))
+    throw InputError("give eta a value or a range, with --param eta=LO:HI:N");
+  const bool is_heavy_ball =
+      rule.has_momentum() &&
+      constant_value(rule.program()(symbols(rule.program().inputs())).back()) == 0.0;
+  const double hi = *to_number(fmt::format("{:.2g}", (is_heavy_ball ? 4.2 : 2.2) / curvature));
+  return {"eta", hi / static_cast<double>(count), hi, count};
+}
+
+/// Gives ranges to the rule's `eta` and `beta` if they lack values, while axes are free.
+void add_default_ranges(const Rule& rule, const Objective& objective, const SweepDefaults& defaults,
+                        std::vector<Assignment>& given) {
+  const std::size_t count = defaults.parameter_count;
+  for (const Parameter& parameter : rule.parameters()) {
+    if (parameter.value || find_named(given, parameter.name) != given.end() ||
+        defaults.free_axes(given) <= 0)
+      continue;
+    if (parameter.name == "eta")
+      given.push_back({.name = "eta", .range = step_length_range(rule, objective, given, count)});
+    if (parameter.name == "beta") {
+      const double hi = defaults.includes_ends ? 1.05 : 1 - 1 / static_cast<double>(count);
+      given.push_back({.name = "beta", .range = Axis{"beta", 0, hi, count}});
+    }
+  }
+}
+
+}  // namespace
+
+bool ModelFlags::follows_method(const Rule& rule, const std::vector<Assignment>& given) const {
+  const bool sweeps_bound = find_named(given, kMaxStepParameter) != given.end() &&
+                            !has_parameter(rule.parameters(), kMaxStepParameter);
+  return objectives_.given() || has_line_search_or_bound(method_) || sweeps_bound ||
+         !beyond_gradient_steps(rule).empty();
+}
+
+void ModelFlags::refuse_method_flags(const Invocation& invocation, bool is_system) const {
+  if (is_system && (objectives_.given() || has_line_search_or_bound(method_)))
+    throw InputError("a system has no objective, line search or bound: those need a step rule");
+  if (invocation.has_option("stop"))
+    throw InputError("--stop goes with --objective, a line search, --max-step or momentum");
+}
+
+Objective ModelFlags::objective_of(const Invocation& invocation, const Rule& rule,
+                                   const SweepDefaults& defaults,
+                                   std::vector<Assignment>& given) const {
+  if (objectives_.given()) {
+    if (quadratic_.has_spectrum())
+      throw InputError(
+          "--objective is the whole problem, so it takes no --problem or --eigenvalues");
+    std::vector<std::size_t> sizes;
+    if (const std::optional<Assignment>& n = quadratic_.size()) {
+      if (!n->number) throw InputError("n must be one number for an objective, not a range");
+      sizes.push_back(
+          static_cast<std::size_t>(parse_integer("--n", n->text, 1, Objective::kMaxSize)));
+      given.erase(find_named(given, "n"));
+    }
+    return objectives_.objectives(invocation, sizes).at(0);
+  }
+  const std::optional<Quadratic> quadratic = quadratic_.has_spectrum() || quadratic_.size()
+                                                 ? quadratic_.quadratic(invocation)
+                                                 : std::nullopt;
+  // λ is swept only if the rule has no step length whose range depends on it.
+  const auto eta = find_named(rule.parameters(), "eta");
+  const bool needs_eta =
+      eta != rule.parameters().end() && !eta->value && find_named(given, "eta") == given.end();
+  if (find_named(given, "lambda") == given.end() && (!quadratic || quadratic->eigenvalues.empty()))
+    given.push_back(default_lambda(quadratic, defaults, given, !needs_eta));
+  return diagonal_objective(quadratic.value_or(Quadratic{.eigenvalues = {"lambda", 1.0}}));
+}
+
+Model ModelFlags::method_model(const Invocation& invocation, Rule rule,
+                               const SweepDefaults& defaults,
+                               std::vector<Assignment>& given) const {
+  if (scope_ == Scope::rules) require_gradient_steps(rule, "the cross-check");
+  if (find_named(given, "p") == given.end()) rule = rule.with_defaults();
+  Objective objective = objective_of(invocation, rule, defaults, given);
+  if (start_.size() == objective.size()) objective = objective.with_start(start_);
+  add_default_ranges(rule, objective, defaults, given);
+
+  SolveOptions options = method_;
+  options.first_step = quadratic_.first_step();
+  options.tolerance = costs_.tolerance();
+  if (const auto bound = find_named(given, kMaxStepParameter);
+      bound != given.end() && !has_parameter(rule.parameters(), kMaxStepParameter) &&
+      !has_parameter(objective.parameters(), kMaxStepParameter)) {
+    if (options.max_step) throw InputError("give --max-step or --param max_step, not both");
+    options.max_step = bound->number ? *bound->number : bound->range->lo;
+  }
+  Model model{.map = Map(rule, objective, options), .rule = rule};
+  if (objectives_.given()) model.settings = objectives_.settings();
+  if (!objectives_.given()) model.settings = {{"matrix", objective.name()}};
+  model.settings.update(line_search_settings(options));
+  model.settings.update({{"first-step", options.first_step},
+                         {"stop", name(options.stop)},
+                         {"tol", options.tolerance}});
+  return model;
+}
+
+}  // namespace stepdyn::tasks
