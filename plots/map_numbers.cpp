@@ -145,7 +145,7 @@ MapPanel radius_panel(const MapPixels& pixels) {
 
 MapPanel rate_panel(const MapPixels& pixels) {
   // A rate of 0 would stretch the scale without end.
-  constexpr float kLeastRate = 1e-3F;
+  static constexpr float kLeastRate = 1e-3F;
   std::vector<float> numbers = pixels.values([](const Pixel& pixel) {
     return std::log(std::max(pixel.numbers[Pixel::rate], kLeastRate));
   });
