@@ -4,6 +4,7 @@
 
 #include "rules/inputs.hpp"
 #include "rules/parameters.hpp"
+#include "rules/tuning.hpp"
 #include "spaces/method/curvature.hpp"
 #include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_map.hpp"
@@ -93,6 +94,18 @@ Objective ModelFlags::objective_of(const Invocation& invocation, const Rule& rul
   if (find_named(given, "lambda") == given.end() && (!quadratic || quadratic->eigenvalues.empty()))
     given.push_back(default_lambda(quadratic, defaults, given, !needs_eta));
   return diagonal_objective(quadratic.value_or(Quadratic{.eigenvalues = {"lambda", 1.0}}));
+}
+
+void ModelFlags::tune_to_quadratic(Map& map) const {
+  if (!map.objective() || objectives_.given() || !needs_tuning(*map.rule())) return;
+  // The matrix is diagonal, so the gradient at x = 1 holds its eigenvalues.
+  const std::vector<double> ones(map.objective()->size(), 1);
+  std::vector<double> eigenvalues = ones;
+  (*map.objective())(ones, eigenvalues);
+  const auto [smallest, largest] = std::ranges::minmax(eigenvalues);
+  const Rule rule = tuned(*map.rule(), smallest, largest);
+  for (const Parameter& parameter : rule.parameters())
+    map = map.with(parameter.name, *parameter.value);
 }
 
 Model ModelFlags::method_model(const Invocation& invocation, Rule rule,

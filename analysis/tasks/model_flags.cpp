@@ -257,6 +257,7 @@ Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defau
     if (axis.count == 1) map = map.with(axis.name, axis.lo);
   }
 
+  if (model.axes.empty()) tune_to_quadratic(map);
   set_start_and_box(map);
   if (const auto costing = scope_ == Scope::costs
                                ? costs_.costing(invocation, map.objective().has_value())

@@ -88,6 +88,8 @@ class ModelFlags : public RuleFlags {
   [[nodiscard]] Objective objective_of(const Invocation& invocation, const Rule& rule,
                                        const SweepDefaults& defaults,
                                        std::vector<Assignment>& given) const;
+  /// Gives a built-in rule with momentum, if it has no coefficients, the best for a quadratic.
+  void tune_to_quadratic(Map& map) const;
   [[nodiscard]] Model method_model(const Invocation& invocation, Rule rule,
                                    const SweepDefaults& defaults,
                                    std::vector<Assignment>& given) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "objectives/objective_code.hpp"
+#include "objectives/title.hpp"
 #include "parse/tokens.hpp"
 #include "text/strings.hpp"
 
@@ -162,10 +163,7 @@ Json line_search_settings(const SolveOptions& options) {
 }
 
 std::string line_search_text(const SolveOptions& options) {
-  constexpr std::array kNames{"no", "GLL", "Zhang–Hager", "Armijo"};
-  const LineSearch search = options.line_search.value_or(LineSearch::none);
-  std::string text = fmt::format(", {} line search", kNames.at(static_cast<std::size_t>(search)));
-  if (options.backtrack) text += fmt::format(" with the factor {}", *options.backtrack);
+  std::string text = detail::line_search_title(options);
   if (options.max_step) text += fmt::format(", ‖s‖ ≤ {}", *options.max_step);
   return text;
 }

@@ -56,6 +56,12 @@ struct UsedInputs {
   }
 };
 
+/// Whether the solver keeps a step with sᵀy ≤ 0 from the rule. One with momentum that tests sᵀy
+/// restarts by itself.
+inline bool needs_safeguard(const Rule& rule, const UsedInputs& reads) {
+  return reads.curvature && !(rule.has_momentum() && reads.tests_curvature);
+}
+
 /// The name of a PointValue in formulas.
 const char* name_of(PointValue which);
 

@@ -27,8 +27,7 @@ class DescentStepper {
     if constexpr (kOnObjective) {
       starts_itself = starts_itself || !objective.is_quadratic();
       is_lbfgs_ = rule.kind() == Rule::Kind::lbfgs;
-      const bool restarts_itself = rule.has_momentum() && rule_.reads.tests_curvature;
-      needs_curvature_ = (rule_.reads.curvature && !restarts_itself) || lmsd_ || is_lbfgs_;
+      needs_curvature_ = needs_safeguard(rule, rule_.reads) || lmsd_ || is_lbfgs_;
     }
     rule_takes_first_step_ = starts_itself && rule.kind() == Rule::Kind::recorded &&
                              !rule_.reads.past && !run.options.first_step;

@@ -73,8 +73,9 @@ TEST(BarzilaiBorweinCycle, HasPeriodFourAndTheKnownMultipliers) {
 TEST(BarzilaiBorweinCycle, AttractsASixthOfThePairsOfStartsAndNoneUnderTheBound) {
   const Objective formula = example_objective("bb-cycle.objective");
   const auto cycling_share = [](const Objective& objective, std::optional<double> bound) {
+    const std::string x = objective.variable_name(0);
     const Basins found = basins(Map(Rule::named("bb1"), objective, {.max_step = bound}),
-                                {{"x_prev", -10, 10, 40}, {"x", -9.9, 9.9, 40}}, {300, 300});
+                                {{x + "_prev", -10, 10, 40}, {x, -9.9, 9.9, 40}}, {300, 300});
     EXPECT_EQ(found.attractors.size(), bound ? 1U : 2U);
     std::size_t assigned = 0, cycling = 0;
     for (const Attractor& attractor : found.attractors) {
@@ -116,23 +117,28 @@ TEST(PolyakStep, IsChaoticWithTheExponentLogTwoIfTheMinimumIsTooLow) {
 /// BB1 with Armijo's test and halving on diag(λ, 1). Whether its step lengths end with period 4.
 bool is_trapped_by_armijo(double lambda, double x, double y) {
   const auto f = [&](double u, double v) { return (lambda * u * u + v * v) / 2; };
-  const double first = std::hypot(lambda * x, y);
+  constexpr std::size_t kSteps = 2000;
   std::vector<double> lengths;
-  for (double t = 1 / first; std::hypot(lambda * x, y) > 1e-60 * first;) {
+  for (double t = 1 / std::hypot(lambda * x, y); lengths.size() < kSteps;) {
     const double g = lambda * x, h = y, gg = g * g + h * h;
     while (f(x - t * g, y - t * h) > f(x, y) - 1e-4 * t * gg) t /= 2;
     lengths.push_back(t);
     x -= t * g;
     y -= t * h;
     t = gg / (lambda * g * g + h * h);
+    // The method ignores the scale of x, so this keeps it from underflowing.
+    const double size = std::hypot(x, y);
+    if (size == 0) return false;
+    x /= size;
+    y /= size;
   }
   const auto repeats = [&](std::size_t period) {
     for (std::size_t k = lengths.size() - 16; k < lengths.size(); ++k) {
-      if (std::abs(lengths[k] / lengths[k - period] - 1) > 1e-4) return false;
+      if (std::abs(lengths[k] / lengths[k - period] - 1) > 1e-9) return false;
     }
     return true;
   };
-  return lengths.size() >= 20 && repeats(4) && !repeats(2);
+  return repeats(4) && !repeats(2);
 }
 
 TEST(LineSearchCycle, ArmijoWithHalvingTrapsBb1AtSomeConditionNumbersAndGllAtNone) {
@@ -152,7 +158,7 @@ TEST(LineSearchCycle, ArmijoWithHalvingTrapsBb1AtSomeConditionNumbersAndGllAtNon
     return count;
   };
   for (const double lambda : {5, 10, 20}) {
-    EXPECT_GT(trapped(lambda, LineSearch::armijo), 20U);
+    EXPECT_NEAR(static_cast<double>(trapped(lambda, LineSearch::armijo)) / 400, 0.2, 0.1);
     EXPECT_EQ(trapped(lambda, LineSearch::gll), 0U);
   }
   for (const double lambda : {3, 4, 6, 7, 8}) EXPECT_EQ(trapped(lambda, LineSearch::armijo), 0U);

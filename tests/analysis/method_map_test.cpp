@@ -57,6 +57,7 @@ std::vector<MethodCase> explicit_methods() {
           {Rule::formula("if(cut, 2*prev(alpha), bb1)")},
           {Rule::formula("if(f < prev(f), 0.9*prev(alpha), 2*prev(alpha))")},
           {Rule::formula("along s = max(0, gy/prev(gg))/4; 2 + abs(gs)")},
+          {Rule::formula("along s = if(sy > 0, 0.2, 0); if(sy > 0, bb2, 2)")},
           {Rule::formula("state v = 1; next v = v + gg; sqrt(v)")},
           {Rule::named("bbq"), false}};
 }

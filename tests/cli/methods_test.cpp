@@ -51,6 +51,11 @@ TEST_F(Cli, TheDefaultRangesOfMomentumHoldItsWholeStableRegion) {
   EXPECT_THAT(settings["param eta"].get<std::string>(), HasSubstr(":0.042:"));
 }
 
+TEST_F(Cli, OneOrbitOfHeavyBallIsTunedToItsQuadratic) {
+  EXPECT_NEAR(summary("orbit --rule heavy-ball --lambda 100 --no-plot")["rate"].get<double>(),
+              9.0 / 11, 1e-7);
+}
+
 TEST_F(Cli, BasinsOfAMethodTellItsMinimaApart) {
   const Json json =
       summary("map --step-length 0.1 --objective '(x^2-1)^2 + y^2' --basins x=-1.5:1.5:9,y=-1:1:4");

@@ -44,7 +44,7 @@ class MethodBatchOrbit final : public BatchOrbit {
       RunSample start = sample(previous_.data(), lane);
       start.alpha = start.step = kMissing;
       start.gradients = space.has_two_points(starts_.at(lane)) ? 2 : 1;
-      monitors_.emplace_back(space.source.options, space.is_smooth, start);
+      monitors_.push_back(space.monitor(start));
     }
     keep_as_previous(starts.data());
   }

@@ -75,8 +75,12 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
   // Only x decides what the orbit does. What the rule carries may drift, or be of any size.
   OrbitStatistics statistics = *ending.statistics;
   statistics.tail.variables = positions;
-  Classification result = classify_system_orbit(statistics, system ? system->code : MapCode(),
-                                                ending.point, ending.start.first(positions));
+  static const MapCode kNoCode;
+  const auto of_positions = [&] {
+    return classify_system_orbit(statistics, system ? system->code : kNoCode, ending.point,
+                                 ending.start.first(positions));
+  };
+  Classification result = of_positions();
   if (!system) result.exponent = kMissing;
   if (result.period > 1) return result;
 
@@ -93,7 +97,11 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
   constexpr std::int64_t kLeastStepsToWander = 500;
   if (!system)
     return {monitor.steps >= kLeastStepsToWander ? Behaviour::wanders : Behaviour::undecided};
-  return result;
+  if (result.behaviour != Behaviour::undecided) return result;
+  // A step such as Polyak's has poles, so the extent of a chaotic orbit never settles.
+  statistics.extents.fill(hull(statistics.extents));
+  const Classification regardless = of_positions();
+  return regardless.behaviour == Behaviour::chaotic ? regardless : result;
 }
 
 }  // namespace stepdyn::detail::inline spaces

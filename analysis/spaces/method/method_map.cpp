@@ -49,7 +49,8 @@ struct Carried {
     };
     const UsedInputs& reads = rule.code().reads;
     if (reads.max_alpha_age > 0) alpha = add("alpha_prev");
-    if (reads.has(PointValue::cut) && (options.max_step || reads.curvature)) cut = add("cut");
+    if (reads.has(PointValue::cut) && (options.max_step || needs_safeguard(rule, reads)))
+      cut = add("cut");
     if (!stream.delays.empty()) is_filled = add("has_history");
     first_delayed = variables.size();
     for (std::size_t i = stream.layout.inputs(); i < stream.program.inputs(); ++i)
@@ -103,7 +104,7 @@ class StepTracer {
 
     // The rule is passed over at the first step, and by the safeguard where sᵀy ≤ 0.
     const Expr has_moved = reads.past ? last_.ss > 0 : Expr(1);
-    const Expr has_curvature = reads.curvature ? last_.sy > 0 : Expr(1);
+    const Expr has_curvature = needs_safeguard(rule_, reads) ? last_.sy > 0 : Expr(1);
     const Expr by_rule = has_moved * has_curvature;
     for (std::size_t i = 0; i < next.size(); ++i) next[i] = select(by_rule, next[i], held_[i]);
     Expr alpha = select(

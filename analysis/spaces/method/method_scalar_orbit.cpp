@@ -64,7 +64,7 @@ class MethodScalarOrbit : public ScalarOrbit {
   virtual void keep_position() = 0;
 
   void begin() {
-    monitor_.emplace(space_.source.options, space_.is_smooth, sample_);
+    monitor_ = space_.monitor(sample_);
     keep_position();
   }
   /// Sets the sample's size and step.

@@ -6,6 +6,7 @@
 
 #include "dynamics/finder.hpp"
 #include "objectives/objective_code.hpp"
+#include "objectives/title.hpp"
 #include "rules/code.hpp"
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
@@ -44,15 +45,10 @@ std::optional<double> constant_minimum(const Objective& objective) {
 
 std::string method_title(const Rule& rule, const Objective& objective,
                          const SolveOptions& options) {
-  constexpr std::size_t kMaxNameLength = 48;
-  const std::string& text = objective.name();
-  const bool is_shown = text.size() <= kMaxNameLength && text.find('\n') == std::string::npos;
-  std::string title = title_of(rule) + " on " + (is_shown ? text : "your objective");
+  std::string title = title_of(rule) + " on " + short_name_of(objective);
   if (!objective.code().has_letter_variables && !has_parameter(objective.parameters(), "n"))
     title += fmt::format(", n = {}", objective.size());
-  if (options.line_search != LineSearch::none)
-    title += fmt::format(", {} line search", name(*options.line_search));
-  return options.backtrack ? title + fmt::format(" with the factor {}", *options.backtrack) : title;
+  return options.line_search == LineSearch::none ? title : title + line_search_title(options);
 }
 
 }  // namespace
@@ -97,6 +93,7 @@ MethodSpace::MethodSpace(const Rule& rule, const Objective& objective, const Sol
     // A method may come back from far away, so only the RunMonitor ends its orbits.
     system->ends_at_escape = false;
     explicit_map = system.get();
+    alignment_steps = system->alignment_steps;
     const Program f = *objective.code().program();
     gradient = trace(f.inputs(), [&](const Exprs& in) { return f.jacobian(in, size); });
     is_smooth = is_smooth_at_rest(rule);
@@ -106,6 +103,12 @@ MethodSpace::MethodSpace(const Rule& rule, const Objective& objective, const Sol
   }
   entries_per_step = variables.size();
   for (const Variable& variable : variables) coordinates.push_back({variable.name});
+}
+
+RunMonitor MethodSpace::monitor(const RunSample& start) const {
+  // The solver rescales its sums, so that only f can underflow. An explicit map does not, and a
+  // rule may multiply two of them.
+  return {source.options, is_smooth, system ? 1e-70 : 1e-140, start};
 }
 
 MethodInstance MethodSpace::at(std::span<const double> point) const {

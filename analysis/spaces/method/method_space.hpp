@@ -29,6 +29,8 @@ class MethodSpace final : public StateSpace, public ObjectiveMethod {
   /// With `system`: the gradient, from x and the objective's parameters.
   Program gradient;
 
+  [[nodiscard]] RunMonitor monitor(const RunSample& start) const;
+
   /// What a run has come to. `state` is that of RunMonitor::last, `x` has all its
   /// variables, and `function` is the objective. `statistics` is null if the run ended early.
   struct Ending {

@@ -8,7 +8,8 @@
 
 namespace stepdyn::detail::inline spaces {
 
-RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, const RunSample& start)
+RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, double underflow,
+                       const RunSample& start)
     : last(start),
       gradients(start.gradients),
       first_f(start.f),
@@ -17,6 +18,7 @@ RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, const RunSam
       divergence_(options.divergence),
       first_norm_(start.gradient_norm),
       escape_(escape_bound(std::array{start.size})),
+      underflow_(underflow),
       is_smooth_(is_smooth) {
   const bool is_finite = std::isfinite(start.f) && std::isfinite(first_norm_);
   outcome = is_finite ? outcome_at(start) : Outcome::not_finite;
@@ -38,10 +40,10 @@ RunMonitor::Outcome RunMonitor::outcome_at(const RunSample& sample) const {
 
 /// Whether α is still decided by the objective, and not by rounding or underflow.
 bool RunMonitor::is_resolved(const RunSample& sample) const {
-  constexpr double kLeastRelativeStep = 1e-10, kLeastRelativeNorm = 1e-60;
-  constexpr std::size_t kMaxStepsPastTolerance = 500;
+  constexpr double kLeastRelativeStep = 1e-10;
+  constexpr std::size_t kMaxStepsPastTolerance = 1000;
   return sample.step > kLeastRelativeStep * sample.size && std::isfinite(sample.gradient_norm) &&
-         sample.gradient_norm > kLeastRelativeNorm * first_norm_ &&
+         std::min(sample.gradient_norm, sample.step) > underflow_ &&
          alpha_count_ < static_cast<std::size_t>(steps) + kMaxStepsPastTolerance;
 }
 
@@ -118,19 +120,29 @@ double RunMonitor::mean_rate() const {
   return std::pow(last.gradient_norm / first_norm_, 1 / static_cast<double>(steps));
 }
 
+double RunMonitor::alpha_gap(std::size_t period, std::size_t count, std::size_t age) const {
+  const auto back = [&](std::size_t k) { return alphas_[(alpha_count_ - 1 - k) % kKeptAlphas]; };
+  double gap = 0;
+  for (std::size_t k = age; k < age + count; ++k) {
+    const double difference = std::abs(back(k + period) / back(k) - 1);
+    gap = std::isnan(difference) ? kInfinity : std::max(gap, difference);
+  }
+  return gap;
+}
+
 std::size_t RunMonitor::step_period() const {
-  constexpr double kSameAlpha = 1e-4;
+  constexpr double kSameAlpha = 1e-4, kNearAlpha = 1e-2, kClosing = 0.9;
   constexpr std::size_t kLeastCompared = 16, kPeriodsCompared = 3;
-  const auto back = [&](std::size_t age) {
-    return alphas_[(alpha_count_ - 1 - age) % kKeptAlphas];
-  };
   for (std::size_t period = 1;; ++period) {
     const std::size_t compared = std::max(kLeastCompared, kPeriodsCompared * period);
     if (compared + period > std::min(alpha_count_, kKeptAlphas)) return 0;
-    std::size_t age = 0;
-    while (age < compared && std::abs(back(age) - back(age + period)) <= kSameAlpha * back(age))
-      ++age;
-    if (age == compared) return period;
+    if (alpha_gap(period, 1) > kSameAlpha || alpha_gap(period, compared) > kSameAlpha) continue;
+    // On the way into a cycle with a negative multiplier, twice its period matches first.
+    const std::size_t half = period / 2;
+    const double gap = period % 2 == 0 ? alpha_gap(half, period) : kInfinity;
+    const bool is_closing =
+        gap < kNearAlpha && gap < kClosing * alpha_gap(half, period, compared - half);
+    return is_closing ? half : period;
   }
 }
 

@@ -24,8 +24,9 @@ class RunMonitor {
   enum class Outcome : std::uint8_t { running, converged, diverged, not_finite, stalled };
 
   /// A method that `is_smooth` at rest cannot stall, since a point where it stays is an
-  /// equilibrium. Any other is followed past the tolerance, to see its step lengths.
-  RunMonitor(const SolveOptions& options, bool is_smooth, const RunSample& start);
+  /// equilibrium. Any other is followed past the tolerance, to see its step lengths, while ‖g‖ and
+  /// ‖s‖ are above `underflow`.
+  RunMonitor(const SolveOptions& options, bool is_smooth, double underflow, const RunSample& start);
 
   void add(const RunSample& sample);
   /// Whether add() has nothing more to learn.
@@ -61,12 +62,15 @@ class RunMonitor {
 
   [[nodiscard]] Outcome outcome_at(const RunSample& sample) const;
   [[nodiscard]] bool is_resolved(const RunSample& sample) const;
+  /// The largest relative difference between α's that are `period` apart, among `count` of them
+  /// from `age` steps ago.
+  [[nodiscard]] double alpha_gap(std::size_t period, std::size_t count, std::size_t age = 0) const;
   void add_to_stretches(const RunSample& sample);
   /// Whether sign·member falls from each of the latest stretches to the next.
   [[nodiscard]] bool keeps_falling(double Extremes::*member, double sign = 1) const;
 
   StopRule stop_;
-  double tolerance_, divergence_, first_norm_, escape_;
+  double tolerance_, divergence_, first_norm_, escape_, underflow_;
   bool is_smooth_, is_following_ = false;
   std::array<double, kKeptAlphas> alphas_{};
   std::size_t alpha_count_ = 0;
