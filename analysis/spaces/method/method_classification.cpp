@@ -80,7 +80,8 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
     return classify_system_orbit(statistics, system ? system->code : kNoCode, ending.point,
                                  ending.start.first(positions));
   };
-  Classification result = of_positions();
+  Classification result = ending.period ? Classification{.period = *ending.period} : of_positions();
+  if (ending.period > 1U) result.behaviour = Behaviour::periodic;
   if (!system) result.exponent = kMissing;
   if (result.period > 1) return result;
 

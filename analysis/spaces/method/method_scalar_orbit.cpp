@@ -5,6 +5,7 @@
 #include "dynamics/scalar_orbit.hpp"
 #include "objectives/objective_code.hpp"
 #include "solver/stepped_run.hpp"
+#include "spaces/method/cycle_detector.hpp"
 #include "spaces/method/method_map.hpp"
 #include "spaces/method/method_space.hpp"
 
@@ -21,6 +22,7 @@ class MethodScalarOrbit : public ScalarOrbit {
     if (monitor_->outcome == RunMonitor::Outcome::running && step()) {
       monitor_->add(sample_);
       keep_position();
+      if (has_more_variables()) cycle_.add(x_);
       const RunMonitor::Outcome outcome = monitor_->outcome;
       // The point that meets the tolerance is a row of the orbit, which ends at the next call.
       if (outcome == RunMonitor::Outcome::running || outcome == RunMonitor::Outcome::converged)
@@ -86,17 +88,23 @@ class MethodScalarOrbit : public ScalarOrbit {
   std::vector<double> x_;
 
  private:
-  [[nodiscard]] Classification classify_with(const OrbitStatistics* statistics) const {
-    return space_.classify({.monitor = *monitor_,
-                            .point = point_,
-                            .start = start_,
-                            .state = state,
-                            .x = x_,
+  /// Whether x has more variables than `state` shows.
+  [[nodiscard]] bool has_more_variables() const { return x_.size() > space_.size; }
 
-                            .function = function_,
-                            .statistics = statistics});
+  [[nodiscard]] Classification classify_with(const OrbitStatistics* statistics) const {
+    return space_.classify(
+        {.monitor = *monitor_,
+         .point = point_,
+         .start = start_,
+         .state = state,
+         .x = x_,
+
+         .function = function_,
+         .statistics = statistics,
+         .period = has_more_variables() ? std::optional(cycle_.period()) : std::nullopt});
   }
 
+  CycleDetector cycle_;
   /// The verdict of an orbit that has ended, and the latest one of an orbit that has not.
   std::optional<Classification> ending_;
   mutable std::optional<Classification> measured_;

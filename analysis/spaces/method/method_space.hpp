@@ -39,6 +39,8 @@ class MethodSpace final : public StateSpace, public ObjectiveMethod {
 
     const Objective::Function& function;
     const OrbitStatistics* statistics = nullptr;
+    /// If `statistics` covers only the first variables: the period of all of x, or 0 for none.
+    std::optional<std::size_t> period = std::nullopt;
   };
   [[nodiscard]] Classification classify(const Ending& ending) const;
   /// The logarithms of the moduli of the multipliers at a state, largest first. Needs `system`.
