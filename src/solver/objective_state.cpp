@@ -173,7 +173,10 @@ std::optional<double> ObjectiveState::search_along(const Direction& direction, d
   for (int trials = 0; trials == 0 || trials < search_.max_trials(); ++trials) {
     vectors_.subtract(here().x, t * direction.length, direction.p, trial.x);
     if (is_here(trial)) {
-      if (trials == 0) return fail(Status::stalled);
+      // A run that met its tolerance only by running off ends here, once x is too large to change.
+      if (trials == 0)
+        return fail(was_denied_ && is_running_off(RunProgress::kFar) ? Status::unbounded_below
+                                                                     : Status::stalled);
       break;
     }
     // The first trial is usually accepted, so its gradient is computed along with its value.
@@ -280,10 +283,12 @@ bool ObjectiveState::is_running_off(double min_distance) const {
   return progress().is_running_off(min_distance);
 }
 
-bool ObjectiveState::may_converge(StopRule stop) const {
+bool ObjectiveState::may_converge(StopRule stop) {
   if (!std::isfinite(f()) || !std::isfinite(here().norm.mantissa)) return false;
   if (is_quadratic() || here().norm.mantissa == 0) return true;
-  return !progress().denies_convergence(stop, f());
+  const bool is_denied = progress().denies_convergence(stop, f());
+  was_denied_ = was_denied_ || is_denied;
+  return !is_denied;
 }
 
 double ObjectiveState::stop_measure(StopRule stop) const {

@@ -48,9 +48,9 @@ class ObjectiveState {
 
   /// What an absolute stopping rule compares with the tolerance.
   [[nodiscard]] double stop_measure(StopRule stop) const;
-  /// False where a small gradient shows nothing: f or g is not finite, or x is running off to
-  /// infinity.
-  [[nodiscard]] bool may_converge(StopRule stop) const;
+  /// For a point that meets the tolerance. False where a small gradient shows nothing: f or g is
+  /// not finite, or x is running off to infinity.
+  bool may_converge(StopRule stop);
   /// The status of a run whose gradient has grown past SolveOptions::divergence.
   [[nodiscard]] Status divergence_status() const;
   [[nodiscard]] std::optional<Status> failure() const { return failure_; }
@@ -120,6 +120,8 @@ class ObjectiveState {
   /// 1 + ‖x₀‖, and the sum of all ‖s‖.
   double start_size_ = 0, path_length_ = 0;
   int steps_running_off_ = 0;
+  /// Whether may_converge() has found x running off.
+  bool was_denied_ = false;
   std::optional<Status> failure_;
   Evaluations count_;
 };

@@ -124,6 +124,13 @@ TEST(ObjectiveFailures, AFunctionWithoutALowerBoundNeverConverges) {
   }
 }
 
+TEST(ObjectiveFailures, ARunThatStallsFarOutOnASlopeIsUnbounded) {
+  // Near x = 1e8 the steps that suit y no longer change x.
+  const Objective slope = Objective::formula("y^2 - log(x)").with_start({1, 1});
+  EXPECT_EQ(solve(slope, Rule::named("bb1"), {.stop = StopRule::scaled}).status,
+            Status::unbounded_below);
+}
+
 TEST(ObjectiveFailures, AFarOrUnattainedMinimumIsNotTakenForNone) {
   const Objective far = curve(
       0, [](double x) { return x * (x - 2e20); }, [](double x) { return 2 * (x - 1e20); });
