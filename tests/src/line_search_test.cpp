@@ -73,7 +73,8 @@ TEST(LineSearch, TheCountsAreThoseOfAnIndependentProgram) {
 
 TEST(LineSearch, ArmijoNeverLetsTheValueRiseAndGllDoes) {
   const auto rises = [](LineSearch search) {
-    const auto rows = trace_of(rosenbrock_by_hand(), Rule::named("bb1"), {.line_search = search});
+    const auto rows =
+        trace_points(rosenbrock_by_hand(), Rule::named("bb1"), {.line_search = search});
     int count = 0;
     for (std::size_t k = 1; k < rows.size(); ++k) count += rows[k].f > rows[k - 1].f ? 1 : 0;
     return count;
@@ -85,37 +86,38 @@ TEST(LineSearch, ArmijoNeverLetsTheValueRiseAndGllDoes) {
 TEST(LineSearch, InterpolationFindsTheMinimumOfAParabolaAndAFixedFactorDoesNot) {
   // The step of length 5g is cut by 1/5, or twice by 1/2.
   const Rule rule = Rule::formula("0.2");
-  EXPECT_NEAR(trace_of(parabola(1), rule, {.max_iterations = 1})[1].x[0], 0, 1e-15);
-  EXPECT_EQ(trace_of(parabola(1), rule, {.max_iterations = 1, .backtrack = 0.5})[1].x[0], -0.25);
+  EXPECT_NEAR(trace_points(parabola(1), rule, {.max_iterations = 1})[1].x[0], 0, 1e-15);
+  EXPECT_EQ(trace_points(parabola(1), rule, {.max_iterations = 1, .backtrack = 0.5})[1].x[0],
+            -0.25);
 }
 
 TEST(LineSearch, ARuleReadsTheLastStepAsItWasTaken) {
   const SolveOptions options{.max_iterations = 2, .first_step = 5, .backtrack = 0.5};
-  EXPECT_DOUBLE_EQ(trace_of(parabola(1), Rule::formula("prev(alpha)"), options)[1].alpha, 0.8);
-  const auto rows = trace_of(parabola(1), Rule::formula("2 + cut"), options);
+  EXPECT_DOUBLE_EQ(trace_points(parabola(1), Rule::formula("prev(alpha)"), options)[1].alpha, 0.8);
+  const auto rows = trace_points(parabola(1), Rule::formula("2 + cut"), options);
   EXPECT_EQ(rows[1].alpha, 3);
   EXPECT_EQ(rows[2].alpha, 2);
 }
 
 TEST(LineSearch, OnlyARuleThatReadsNothingOfThePastTakesTheFirstStep) {
-  EXPECT_EQ(trace_of(parabola(8), Rule::named("bb1"), {})[1].x[0], 7);
-  EXPECT_EQ(trace_of(parabola(8), Rule::formula("2"), {})[1].x[0], 4);
-  EXPECT_EQ(trace_of(parabola(8), Rule::formula("2"), {.first_step = 0.25})[1].x[0], 6);
+  EXPECT_EQ(trace_points(parabola(8), Rule::named("bb1"), {})[1].x[0], 7);
+  EXPECT_EQ(trace_points(parabola(8), Rule::formula("2"), {})[1].x[0], 4);
+  EXPECT_EQ(trace_points(parabola(8), Rule::formula("2"), {.first_step = 0.25})[1].x[0], 6);
   // gg/f = 2.
-  EXPECT_EQ(trace_of(parabola(8), Rule::named("polyak").with("fmin", 0), {})[1].x[0], 4);
+  EXPECT_EQ(trace_points(parabola(8), Rule::named("polyak").with("fmin", 0), {})[1].x[0], 4);
 }
 
 TEST(Safeguard, ReplacesOnlyARuleThatReadsTheCurvature) {
   // The double well is concave below 1/√3.
   const SolveOptions options{.first_step = 0.1};
-  const auto rows = trace_of(double_well(0.1), Rule::named("bb1"), options);
+  const auto rows = trace_points(double_well(0.1), Rule::named("bb1"), options);
   const auto slope = [](double x) { return x * (x * x - 1); };
   EXPECT_NEAR(rows[1].alpha, -(slope(rows[1].x[0]) - slope(0.1)) / (rows[1].x[0] - 0.1), 1e-12);
   const Solution solution = solve(double_well(0.1), Rule::named("bb1"), options);
   EXPECT_NEAR(solution.x[0], 1, 1e-9);
   EXPECT_GT(solution.safeguarded, 0);
 
-  for (const TracedPoint& row : trace_of(double_well(0.1), Rule::formula("10"), options))
+  for (const TracedPoint& row : trace_points(double_well(0.1), Rule::formula("10"), options))
     EXPECT_EQ(row.alpha, 10);
   EXPECT_EQ(solve(double_well(0.1), Rule::named("adgd"), options).safeguarded, 0);
 }
@@ -124,7 +126,7 @@ TEST(Safeguard, TheCounterAndTheVariablesSkipTheStep) {
   const Rule rule = Rule::formula("state c = 0; next c = c + 1; if(sy > 0, 100*k + c, -1)");
   Numbers given;
   for (const TracedPoint& row :
-       trace_of(double_well(0.1), rule, {.max_iterations = 8, .first_step = 0.1})) {
+       trace_points(double_well(0.1), rule, {.max_iterations = 8, .first_step = 0.1})) {
     if (row.alpha >= 100) given.push_back(row.alpha);
   }
   ASSERT_LT(given.size(), 8);
@@ -137,7 +139,7 @@ TEST(Safeguard, ANegativeAlphaIsReplacedOnlyUnderALineSearchAndNanEndsTheRun) {
   const Solution replaced = solve(parabola(8), uphill);
   EXPECT_EQ(replaced.status, Status::converged);
   EXPECT_EQ(replaced.safeguarded, replaced.iterations);
-  EXPECT_EQ(trace_of(parabola(8), uphill, {.line_search = LineSearch::none})[1].x[0], 16);
+  EXPECT_EQ(trace_points(parabola(8), uphill, {.line_search = LineSearch::none})[1].x[0], 16);
   const Solution undefined = solve(parabola(8), Rule::formula("sqrt(-bb1)"));
   EXPECT_EQ(undefined.status, Status::diverged);
   EXPECT_EQ(undefined.x[0], 7);
@@ -148,8 +150,9 @@ TEST(StepBound, HoldsForTheWholeStepOfEveryKindOfRule) {
        {Rule::named("bb1"), Rule::named("lmsd"), Rule::named("lbfgs"), Rule::named("late"),
         Rule::named("nesterov").with("eta", 0.001).with("beta", 0.9)}) {
     for (const LineSearch search : {LineSearch::none, LineSearch::gll}) {
-      const auto rows = trace_of(rosenbrock_by_hand(), rule,
-                                 {.max_iterations = 60, .line_search = search, .max_step = 0.02});
+      const auto rows =
+          trace_points(rosenbrock_by_hand(), rule,
+                       {.max_iterations = 60, .line_search = search, .max_step = 0.02});
       double longest = 0;
       for (std::size_t k = 1; k < rows.size(); ++k)
         longest = std::max(longest, length_of(difference(rows[k].x, rows[k - 1].x)));
@@ -162,7 +165,7 @@ TEST(ObjectiveMomentum, TheStepIsTheFormulasWithAllThatItReads) {
   const Objective objective = sconvex2_by_hand(3);
   const Rule rule = Rule::formula("along s = 0.3 + gs; along y = gy - 0.1; 1 + f");
   const auto rows =
-      trace_of(objective, rule, {.max_iterations = 5, .line_search = LineSearch::none});
+      trace_points(objective, rule, {.max_iterations = 5, .line_search = LineSearch::none});
   ASSERT_EQ(rows.size(), 6);
   for (std::size_t k = 1; k < 5; ++k) {
     const Numbers g = gradient_at(objective, rows[k].x);
@@ -179,16 +182,16 @@ TEST(ObjectiveMomentum, TheStepIsTheFormulasWithAllThatItReads) {
 TEST(ObjectiveMomentum, ADirectionThatDoesNotDescendLosesItsMomentum) {
   // From rest x goes from 8 to 4. The next step is −2 + (−1)(−4), which is uphill.
   const Rule rule = Rule::formula("along s = -1; 2");
-  EXPECT_EQ(trace_of(parabola(8), rule, {.line_search = LineSearch::none})[2].x[0], 6);
-  EXPECT_EQ(trace_of(parabola(8), rule, {})[2].x[0], 2);
+  EXPECT_EQ(trace_points(parabola(8), rule, {.line_search = LineSearch::none})[2].x[0], 6);
+  EXPECT_EQ(trace_points(parabola(8), rule, {})[2].x[0], 2);
   const Rule reads_cut = Rule::formula("along s = -1; 2 + cut");
-  EXPECT_EQ(trace_of(parabola(8), reads_cut, {.first_step = 0.5})[2].alpha, 3);
+  EXPECT_EQ(trace_points(parabola(8), reads_cut, {.first_step = 0.5})[2].alpha, 3);
 }
 
 TEST(ObjectiveCurvature, AnExactStepCostsASecondGradient) {
   const Objective objective = sconvex2_by_hand(4);
   // At x = 1, g and the Hessian are both proportional to i: Σi³/Σi² = 100/30.
-  EXPECT_NEAR(trace_of(objective, Rule::named("sd"), {})[0].alpha, std::exp(1) / 3, 1e-7);
+  EXPECT_NEAR(trace_points(objective, Rule::named("sd"), {})[0].alpha, std::exp(1) / 3, 1e-7);
   const Solution solution = solve(objective, Rule::named("sd"));
   EXPECT_EQ(solution.status, Status::converged);
   EXPECT_EQ(solution.gradients, 1 + 2 * solution.iterations);
@@ -221,8 +224,8 @@ TEST(Lbfgs, EachStepIsThatOfTheDenseBfgsUpdateOnTheLastPairs) {
   const Objective objective = sconvex2_by_hand(11);
   for (const std::size_t memory : {1U, 3U, 5U}) {
     const auto rows =
-        trace_of(objective, Rule::named("lbfgs").with("m", static_cast<double>(memory)),
-                 {.max_iterations = 12, .line_search = LineSearch::none});
+        trace_points(objective, Rule::named("lbfgs").with("m", static_cast<double>(memory)),
+                     {.max_iterations = 12, .line_search = LineSearch::none});
     ASSERT_EQ(rows.size(), 13);
     std::vector<std::pair<Numbers, Numbers>> pairs;
     for (std::size_t k = 1; k < 12; ++k) {
@@ -294,7 +297,7 @@ TEST(ObjectiveSolver, ARunGoesOnWhereTheSquaresUnderflow) {
 
 TEST(SteppedRun, TakesTheStepsOfSolve) {
   for (const char* const name : {"bb1", "bbq", "dy", "lmsd", "lbfgs", "late", "adgd"}) {
-    const auto rows = trace_of(rosenbrock_by_hand(), Rule::named(name), {.max_iterations = 30});
+    const auto rows = trace_points(rosenbrock_by_hand(), Rule::named(name), {.max_iterations = 30});
     const auto run = detail::start_run(rosenbrock_by_hand(), Rule::named(name), {});
     for (std::size_t k = 1; k < rows.size(); ++k) {
       ASSERT_EQ(run->step(), std::nullopt);

@@ -161,8 +161,8 @@ TEST(Momentum, LateHasTheCoefficientsOfConjugateGradients) {
 TEST(Momentum, LateStartsAfreshAfterAStepOfNegativeCurvature) {
   // A rule that was made to skip that step would take BB2 after it, and not BB1.
   const Objective cosine = cosine_by_hand(10).with_start({2, 1, 3, 1, 2, 3, 1, 2, 1, 3});
-  const auto rows = trace_of(cosine, Rule::named("late"),
-                             {.max_iterations = 60, .line_search = LineSearch::armijo});
+  const auto rows = trace_points(cosine, Rule::named("late"),
+                                 {.max_iterations = 60, .line_search = LineSearch::armijo});
   const auto moments = [&](std::size_t k) {
     Column s = rows[k].x;
     Column y = solve(cosine.with_start(s), Rule::named("bb1"), {.max_iterations = 0}).gradient;

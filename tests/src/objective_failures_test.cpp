@@ -7,7 +7,7 @@ namespace stepdyn::test {
 namespace {
 
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-constexpr double kInf = std::numeric_limits<double>::infinity();
+constexpr double kPlusInfinity = std::numeric_limits<double>::infinity();
 
 /// (x + 5)²/2 from x = 3, whose value and slope are replaced below `edge`, unless by 0.
 Objective broken_below(double edge, double value, double slope) {
@@ -18,7 +18,8 @@ Objective broken_below(double edge, double value, double slope) {
 }
 
 const std::vector<std::pair<double, double>> kBadValuesAndSlopes{
-    {kNan, 0}, {kInf, 0}, {0, kNan}, {0, kInf}, {0, -kInf}, {kNan, kNan}};
+    {kNan, 0},          {kPlusInfinity, 0},  {0, kNan},
+    {0, kPlusInfinity}, {0, -kPlusInfinity}, {kNan, kNan}};
 
 TEST(ObjectiveFailures, AStartThatIsNotFiniteEndsTheRunAtOnce) {
   for (const auto& [value, slope] : kBadValuesAndSlopes) {
@@ -77,7 +78,7 @@ TEST(ObjectiveFailures, AStepThatIsLostInRoundingStalls) {
 TEST(ObjectiveFailures, ARunThatDoesNotConvergeKeepsTheSmallestValue) {
   for (std::int64_t limit = 0; limit < 40; ++limit) {
     const SolveOptions options{.max_iterations = limit};
-    const auto rows = trace_of(rosenbrock_by_hand(), Rule::named("bb1"), options);
+    const auto rows = trace_points(rosenbrock_by_hand(), Rule::named("bb1"), options);
     EXPECT_EQ(solve(rosenbrock_by_hand(), Rule::named("bb1"), options).x,
               std::ranges::min(rows, {}, &TracedPoint::f).x);
   }

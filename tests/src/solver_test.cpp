@@ -1,4 +1,5 @@
 #include <numbers>
+#include <numeric>
 
 #include <stepdyn/compare.hpp>
 

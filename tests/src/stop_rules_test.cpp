@@ -72,7 +72,7 @@ TEST(QuadraticLineSearch, ABoundThatNeverActsLeavesTheDirectIteration) {
     SolveOptions options{.max_iterations = 12, .iteration = Iteration::direct};
     const auto alphas = [&] {
       std::vector<double> found;
-      for (const TracedPoint& row : trace_of(problem, Rule::named(name), options))
+      for (const TracedPoint& row : trace_points(problem, Rule::named(name), options))
         found.push_back(row.alpha);
       return found;
     };
@@ -97,8 +97,8 @@ TEST(QuadraticLineSearch, PolyaksStepReadsTheKnownMinimum) {
   // At x = 0 on diag(1, 3) with x* = 1, gᵀg = 10 and f − f* = 2 in both forms of f.
   Problem problem(Operator::diagonal({1, 3}));
   for (int form = 0; form < 2; ++form) {
-    EXPECT_DOUBLE_EQ(trace_of(Objective::quadratic(problem), Rule::named("polyak"), {})[0].alpha,
-                     5);
+    EXPECT_DOUBLE_EQ(
+        trace_points(Objective::quadratic(problem), Rule::named("polyak"), {})[0].alpha, 5);
     EXPECT_EQ(solve(problem, Rule::named("polyak"), {.tolerance = 1e-6}).status, Status::converged);
     problem.rhs = {1, 3};
   }

@@ -86,8 +86,8 @@ struct TracedPoint {
 };
 
 template <class Function>
-std::vector<TracedPoint> trace_of(const Function& function, const Rule& rule,
-                                  const SolveOptions& options) {
+std::vector<TracedPoint> trace_points(const Function& function, const Rule& rule,
+                                      const SolveOptions& options) {
   std::vector<TracedPoint> rows;
   solve(function, rule, options, [&](const Iterate& row) {
     rows.push_back({{row.x.begin(), row.x.end()}, row.alpha, row.f.value_or(0)});
