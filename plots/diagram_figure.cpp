@@ -29,6 +29,17 @@ Panel field_panel(const Diagram& diagram, const Scale& x, const Scale& y, double
   return panel;
 }
 
+/// The period of a method's step lengths, where they repeat while x converges.
+Panel step_period_panel(const Diagram& diagram, const Scale& x) {
+  Panel panel{"", x, {"period of steps", true}, {{{}, dots(kBlue, 0.5)}}};
+  for (std::size_t i = 0; i < diagram.cells.size(); ++i) {
+    const Cell& cell = diagram.cells[i];
+    if (detail::has_converged(cell.behaviour) && cell.period > 0)
+      panel.series[0].points.emplace_back(x.at(diagram.axis[i]), panel.y.at(cell.period));
+  }
+  return panel;
+}
+
 }  // namespace
 
 Figure figure_of(const detail::DiagramPlotData& data) {
@@ -82,6 +93,7 @@ Figure figure_of(const detail::DiagramPlotData& data) {
     panels = {density, field_panel(diagram, x, {"largest exponent"}, &Cell::lyapunov, 0)};
     if (map.space().gradient_method != nullptr)
       panels.push_back(field_panel(diagram, x, {"convergence rate"}, &Cell::rate, 1));
+    if (map.objective()) panels.push_back(step_period_panel(diagram, x));
   } else {
     density.shaded.clear();
   }
@@ -102,6 +114,13 @@ Figure figure_of(const detail::DiagramPlotData& data) {
   }
   if (count_with(&Cell::cost_ratio) > 0)
     add_costs({"cost ratio"}, &Cell::cost_ratio, 1, &detail::CostInterval::ratio);
+  // If every orbit converges to one point, x itself shows nothing.
+  const auto is_at_the_limit = [&, &diagram = diagram](const auto& extent) {
+    return std::abs(extent.first - diagram.extents[0].first) < (diagram.hi - diagram.lo) / kBins;
+  };
+  if (map.objective() && !map.costing() && count_with(&Cell::cost) == count &&
+      std::ranges::all_of(diagram.extents, is_at_the_limit))
+    panels.erase(panels.begin());
   drop_blank_panels(panels);
   std::vector<LegendEntry> legend;
   for (Panel& panel : panels) {

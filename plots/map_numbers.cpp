@@ -144,15 +144,15 @@ MapPanel radius_panel(const MapPixels& pixels) {
 }
 
 MapPanel rate_panel(const MapPixels& pixels) {
-  // A rate of 0 would stretch the scale without end.
-  static constexpr float kLeastRate = 1e-3F;
+  // Rates very near 0 or 1 would stretch the scale without end.
+  static constexpr float kLeastRate = 1e-3F, kGreatestRate = 0.9999F;
   std::vector<float> numbers = pixels.values([](const Pixel& pixel) {
-    return std::log(std::max(pixel.numbers[Pixel::rate], kLeastRate));
+    return std::log(std::clamp(pixel.numbers[Pixel::rate], kLeastRate, kGreatestRate));
   });
   const auto [best, worst] = quantiles(numbers, 0, {-1, -0.1});
   const RateScale scale({best, std::min(worst, quantiles(numbers, 0.02, {0, worst}).second)});
   for (float& value : numbers) value = static_cast<float>(scale.clamped(value));
-  const Scale axis = scale.axis("‖g[k+1]‖/‖g[k]‖", 7);
+  const Scale axis = scale.axis("‖g[k+1]‖/‖g[k]‖", 5);
   MapPanel panel = pixels.empty_panel("Rate of convergence", axis);
   pixels.show_numbers(panel, "rate", numbers, axis, viridis(), "no convergence");
   return panel;

@@ -37,7 +37,7 @@ AttractorMapper::Label AttractorMapper::assign_to_limit(const BasinRecord& recor
   std::vector<double> gradient(n);
   orbit.f = space_.method->at(point_).objective(orbit.x, gradient);
   if (!std::isnan(record.cell.lyapunov)) orbit.lyapunov = {record.cell.lyapunov};
-  if (record.cell.lyapunov < 0) orbit.rate = record.cell.rate;
+  if (record.cell.rate == std::exp(record.cell.lyapunov)) orbit.rate = record.cell.rate;
   attractors.push_back(
       {orbit, {{record.last.begin(), record.last.begin() + std::ssize(map_.variables())}}});
   geometries_.emplace_back();

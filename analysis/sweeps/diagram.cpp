@@ -113,8 +113,11 @@ class DiagramBuilder {
     const std::size_t skipped = coordinate_.logarithmic ? lows.size() / 100 : 0;
     const double lo = lows.empty() ? -1 : lows[skipped];
     const double hi = lows.empty() ? 1 : highs[skipped];
-    const double margin =
+    double margin =
         std::max(0.04 * (hi - lo), hi == 0 && lo == 0 ? 1 : 1e-3 * std::max(std::abs(hi), 1e-9));
+    // Orbits that stop at a tolerance end a little apart, which must not fill the range.
+    for (std::size_t i = 0; map_.objective() && i < map_.space().method->size; ++i)
+      margin = std::max(margin, 0.02 * std::abs(map_.variables()[i].start));
     diagram.lo = lo - margin;
     diagram.hi = hi + margin;
   }

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "rules/inputs.hpp"
+#include "rules/naming.hpp"
 #include "rules/parameters.hpp"
 #include "rules/tuning.hpp"
+#include "solver/problem_lambda.hpp"
 #include "spaces/method/curvature.hpp"
 #include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_map.hpp"
@@ -127,8 +129,15 @@ Model ModelFlags::method_model(const Invocation& invocation, Rule rule,
     options.max_step = bound->number ? *bound->number : bound->range->lo;
   }
   Model model{.map = Map(rule, objective, options), .rule = rule};
-  if (objectives_.given()) model.settings = objectives_.settings();
-  if (!objectives_.given()) model.settings = {{"matrix", objective.name()}};
+  if (needs_minimum(rule) && find_named(given, "fmin") == given.end() &&
+      !find_named(model.map.parameters(), "fmin")->value) {
+    throw InputError(
+        fmt::format("{} reads fmin, the minimum of f, which is not known here as a constant. Give "
+                    "it a value with --param fmin=V",
+                    title_of(rule)));
+  }
+  model.settings =
+      objectives_.given() ? objectives_.settings() : Json{{"matrix", objective.name()}};
   model.settings.update(line_search_settings(options));
   model.settings.update({{"first-step", options.first_step},
                          {"stop", name(options.stop)},

@@ -31,7 +31,7 @@ void print_convergence(ReportBuilder& report, const Map& map, const Orbit& orbit
   if (orbit.behaviour == Behaviour::no_minimum)
     report.warn("That point is no minimum: close by, f falls away from it, as at a saddle.");
   if (!orbit.rate) return;
-  const bool is_asymptotic = !orbit.lyapunov.empty() && orbit.lyapunov[0] < 0;
+  const bool is_asymptotic = !orbit.lyapunov.empty() && orbit.rate == std::exp(orbit.lyapunov[0]);
   report.print("  rate {}, {}", number_text(orbit.rate),
                is_asymptotic ? "from the multipliers there" : "as the mean over the run");
 }

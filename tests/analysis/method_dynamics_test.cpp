@@ -54,6 +54,11 @@ TEST(EdgeOfStability, TheDiagramShowsAConvergentOrbitAtItsLimit) {
   EXPECT_EQ(diagram.density[bin], 1);
 }
 
+TEST(EdgeOfStability, TheDiagramDoesNotMagnifyTheTolerance) {
+  const Diagram diagram = orbit_diagram(Map(Rule::named("polyak")), {"lambda", 2, 20, 10});
+  EXPECT_GT(diagram.hi - diagram.lo, 0.01);
+}
+
 TEST(BarzilaiBorweinCycle, HasPeriodFourAndTheKnownMultipliers) {
   const Map map(Rule::named("bb1"), example_objective("bb-cycle.objective"));
   const double a = kRootOfFive - 1, b = kRootOfFive + 3;
@@ -124,14 +129,13 @@ bool is_trapped_by_armijo(double lambda, double x, double y) {
     const double g = lambda * x, h = y, gg = g * g + h * h;
     while (f(x - t * g, y - t * h) > f(x, y) - 1e-4 * t * gg) t /= 2;
     lengths.push_back(t);
-    x -= t * g;
-    y -= t * h;
-    t = gg / (lambda * g * g + h * h);
+    const double u = x - t * g, v = y - t * h, sx = u - x, sy = v - y;
+    if (u == 0 && v == 0) return false;
+    t = 1 / ((sx * (lambda * u - g) + sy * sy) / (sx * sx + sy * sy));
     // The method ignores the scale of x, so this keeps it from underflowing.
-    const double size = std::hypot(x, y);
-    if (size == 0) return false;
-    x /= size;
-    y /= size;
+    const int exponent = std::ilogb(std::hypot(u, v));
+    x = std::ldexp(u, -exponent);
+    y = std::ldexp(v, -exponent);
   }
   const auto repeats = [&](std::size_t period) {
     for (std::size_t k = lengths.size() - 16; k < lengths.size(); ++k) {

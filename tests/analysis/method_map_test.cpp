@@ -187,6 +187,12 @@ TEST(MethodMap, TellsDivergenceSlowDescentAndFailureApart) {
   }
 }
 
+TEST(MethodMap, TheRateIgnoresTheNeutralDirectionOfALineOfMinima) {
+  // x + y shrinks by 1 − 4η at each step.
+  const Map map(Rule::step_length("0.1"), Objective::formula("(x + y)^2").with_start({2, 1}));
+  EXPECT_NEAR(*orbit(map).rate, 0.6, 1e-6);
+}
+
 TEST(MethodMap, RunsInHighPrecisionIfItIsExplicit) {
   const Objective objective = Objective::formula("x^2/2").with_start({1});
   const Map map(Rule::formula("3"), objective, {.tolerance = 1e-40});

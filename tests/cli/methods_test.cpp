@@ -82,6 +82,7 @@ TEST_F(Cli, FlagsThatDoNotFitAMethodAreRefused) {
       {"orbit --system henon.ode --max-step 1", "a system has no objective"},
       {"orbit --rule bb1 --objective 'x^2' --eigenvalues 1,2", "whole problem"},
       {"orbit --rule bb1 --objective 'x^2' --param c=1", "no parameter 'c'"},
+      {"orbit --rule polyak --objective 'cosh(x)'", "--param fmin=V"},
       {"orbit --rule cr --objective 'x^2'", "cr is no gradient method"},
       {"map --rule bb1 --objective sconvex1 --n 2:5", "n must be one number"},
       {"map --rule bb1 --objective sconvex1 --basins x1=0:1:3", "at most 8 variables"},

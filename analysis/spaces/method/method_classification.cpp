@@ -63,9 +63,11 @@ Classification MethodSpace::classify_limit(const Ending& ending) const {
     result.period = ending.monitor.step_period();
   } else if (const std::vector<double> exponents = exponents_at(ending.state, ending.point);
              !exponents.empty()) {
-    // Had the orbit gone on, these would have been its exponents and its rate.
+    // Had the orbit gone on, these would have been its exponents. They give its rate too, unless
+    // the largest is nearly 0, as along a curve of minima.
     result.exponent = exponents[0];
-    if (result.exponent < 0) result.rate = std::exp(result.exponent);
+    if (result.exponent * static_cast<double>(ending.monitor.steps) < -1)
+      result.rate = std::exp(result.exponent);
   }
   return result;
 }
