@@ -38,8 +38,10 @@ AttractorMapper::Label AttractorMapper::assign_to_limit(const BasinRecord& recor
   orbit.f = space_.method->at(point_).objective(orbit.x, gradient);
   if (!std::isnan(record.cell.lyapunov)) orbit.lyapunov = {record.cell.lyapunov};
   if (record.cell.rate == std::exp(record.cell.lyapunov)) orbit.rate = record.cell.rate;
-  attractors.push_back(
-      {orbit, {{record.last.begin(), record.last.begin() + std::ssize(map_.variables())}}});
+  std::vector<double> at_rest(record.last.begin(),
+                              record.last.begin() + std::ssize(map_.variables()));
+  for (std::size_t v = n; v < space_.method->positions; ++v) at_rest[v] = at_rest[v - n];
+  attractors.push_back({orbit, {at_rest}});
   geometries_.emplace_back();
   return attractors.size();
 }

@@ -223,7 +223,7 @@ void ModelFlags::set_start_and_box(Map& map) const {
 }
 
 Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defaults) const {
-  objectives_.check_unused();
+  if (!objectives_.given()) objectives_.check_unused();
   if (method_.backtrack && method_.line_search.value_or(LineSearch::none) == LineSearch::none)
     throw InputError("--backtrack needs a line search, such as --line-search armijo");
   const bool is_system = system_ || invocation.request.system;

@@ -51,6 +51,19 @@ TEST_F(Cli, TheDefaultRangesOfMomentumHoldItsWholeStableRegion) {
   EXPECT_THAT(settings["param eta"].get<std::string>(), HasSubstr(":0.042:"));
 }
 
+TEST_F(Cli, MomentumHasDefaultRangesOnAFamilyOfMatricesToo) {
+  const Json json = summary("map --rule heavy-ball --n 5 --lambda 100 --param beta=0.5 --no-plot");
+  EXPECT_THAT(json["settings"]["param eta"].get<std::string>(), HasSubstr(":0.042:"));
+}
+
+TEST_F(Cli, AnOrbitOnLogisticRegressionEndsAtItsMinimum) {
+  // f = w²/2 + 2 log(1 + exp(−w)) is least where w(1 + exp w) = 2.
+  shell(folder_, "printf '1 1:1\\n-1 1:-1\\n' > two.txt");
+  const Json json = summary("orbit --rule bb1 --objective logistic --dataset two.txt --no-plot");
+  const double w = json["x"][0];
+  EXPECT_NEAR(w * (1 + std::exp(w)), 2, 1e-8);
+}
+
 TEST_F(Cli, OneOrbitOfHeavyBallIsTunedToItsQuadratic) {
   EXPECT_NEAR(summary("orbit --rule heavy-ball --lambda 100 --no-plot")["rate"].get<double>(),
               9.0 / 11, 1e-7);

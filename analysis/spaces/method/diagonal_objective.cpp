@@ -97,6 +97,9 @@ std::optional<Objective> resized(const Objective& objective, std::string_view pa
       value == static_cast<double>(objective.size()))
     return {};
   Objective result = diagonal_of_size(code->quadratic, static_cast<std::size_t>(value));
+  for (const Parameter& each : objective.parameters()) {
+    if (each.value) result = result.with(each.name, *each.value);
+  }
   const std::vector<double>& start = objective.start();
   const bool is_uniform = std::ranges::count(start, start[0]) == std::ssize(start);
   return result.with_start(is_uniform ? std::vector{start[0]} : start);
