@@ -48,7 +48,8 @@ AttractorMapper::Label AttractorMapper::assign_to_limit(const BasinRecord& recor
 
 AttractorMapper::Label AttractorMapper::assign_to_solver_cycle(const BasinRecord& record,
                                                                std::size_t cell) {
-  constexpr double kSameSolverCycle = 1e-6;
+  // An orbit counts as periodic once it is about this close to its cycle.
+  constexpr double kSameSolverCycle = 2e-3;
   const std::size_t period = record.cell.period;
   if (period == 0) return 0;
   const std::vector<double> start = start_at(map_, grid_, cell);

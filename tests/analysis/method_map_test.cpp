@@ -179,6 +179,10 @@ TEST(MethodMap, TellsDivergenceSlowDescentAndFailureApart) {
     EXPECT_EQ(slow.behaviour, Behaviour::slow);
     EXPECT_NEAR(*slow.rate, 0.999, 1e-9);
     EXPECT_FALSE(slow.cost);
+    // The multiplier of this cycle is 0.992, so it is not reached exactly.
+    EXPECT_EQ(run("(x^2 - 1)^2/4", "1.001", is_opaque).period, 2U);
+    EXPECT_EQ(run("x^2/2", "1.9999", is_opaque).behaviour, Behaviour::slow);
+    EXPECT_FALSE(run("x^2/2", "0.5", is_opaque).period);
     EXPECT_THAT(run("x*log(x)", "5", is_opaque).failure, HasSubstr("not finite"));
     // The gradient tends to 0, but only because x runs off.
     EXPECT_EQ(run("-log(x)", "1/gg", is_opaque).behaviour, Behaviour::unbounded);

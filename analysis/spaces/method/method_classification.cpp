@@ -4,6 +4,7 @@
 
 #include "solver/stop_rule.hpp"
 #include "spaces/method/curvature.hpp"
+#include "spaces/method/method_map.hpp"
 #include "spaces/method/method_space.hpp"
 
 namespace stepdyn::detail::inline spaces {
@@ -60,7 +61,10 @@ Classification MethodSpace::classify_limit(const Ending& ending) const {
                         .rate = ending.monitor.mean_rate(),
                         .cost = ending.monitor.gradients};
   if (!is_smooth) {
-    result.period = ending.monitor.step_period();
+    // That a fixed step length repeats goes without saying.
+    const bool is_fixed =
+        source.options.line_search == LineSearch::none && is_smooth_at_rest(source.rule);
+    result.period = is_fixed ? 0 : ending.monitor.step_period();
   } else if (const std::vector<double> exponents = exponents_at(ending.state, ending.point);
              !exponents.empty()) {
     // Had the orbit gone on, these would have been its exponents. They give its rate too, unless
@@ -77,6 +81,12 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
   // Only x decides what the orbit does. What the rule carries may drift, or be of any size.
   OrbitStatistics statistics = *ending.statistics;
   statistics.tail.variables = positions;
+  if (!system) {
+    // No exponent is measured, so the approach to a cycle is taken to be as slow as classify()
+    // allows.
+    statistics.exponent = -3 / static_cast<double>(statistics.duration.steps);
+    statistics.growth.fill(-1);
+  }
   static const MapCode kNoCode;
   const auto of_positions = [&] {
     return classify_system_orbit(statistics, system ? system->code : kNoCode, ending.point,
