@@ -63,6 +63,14 @@ FixedPoint RootSet::linearise(const Cycle& cycle) {
   jacobian_.run();
   std::vector<double> matrix(n * n);
   for (std::size_t i = 0; i < n * n; ++i) matrix[i] = jacobian_[i];
+  if (effort_ == Effort::thorough && period_ > 1) {
+    // A cycle's smallest multiplier can be so far below the entries that their rounding shows in
+    // it.
+    std::vector<long double> inputs(first.begin(), first.end());
+    inputs.insert(inputs.end(), point_.begin(), point_.end());
+    std::ranges::transform(evaluate(jacobian_.program(), inputs), matrix.begin(),
+                           [](long double entry) { return static_cast<double>(entry); });
+  }
   FixedPoint fixed{{}, spectrum_of(matrix, n, modulus_tolerance(matrix, period_))};
   std::copy_n(map_.space().to_values(first).begin(), n, fixed.state.begin());
   return fixed;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "objectives/objective_code.hpp"
 #include "rules/parameters.hpp"
 #include "tasks/problem_flags.hpp"
 #include "tasks/problem_vectors.hpp"
@@ -31,6 +32,8 @@ std::vector<Objective> ProblemFlags::objectives(const Invocation& invocation,
   for (Objective& objective : all) {
     if (lambda() && reads_lambda(objective)) objective = objective.with("lambda", *lambda());
     parameter_values(objective.parameters());
+    if (!options_.x0 && objective.code().lacks_start)
+      invocation.note("the objective gives no start, so every variable starts at 1; see --x0");
     if (!options_.x0) continue;
     const VectorSpec start = parse_vector_spec(invocation, *options_.x0, "--x0", objective.size());
     objective = objective.with_start(start.make(objective.size(), Random{invocation.seed}));

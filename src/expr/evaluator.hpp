@@ -101,6 +101,7 @@ class Evaluator {
   }
   explicit Evaluator(Program&&) = delete;
 
+  [[nodiscard]] const Program& program() const { return *program_; }
   /// Input i, or more generally slot i.
   T& input(std::size_t i) { return slots_[i]; }
 

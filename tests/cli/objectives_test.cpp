@@ -137,15 +137,15 @@ TEST_F(Cli, CompareCountsGradientsAndValuesAndResamplesFunctions) {
   EXPECT_EQ(result["profiles"][2]["lbfgs_ratio"], 1);
 
   // The file reads back as a table of costs, with the same ranking.
-  fs::copy(folder_.path() / "o/compare.csv", folder_.path() / "costs.csv");
-  EXPECT_NEAR(summary("compare --costs costs.csv --no-plot")["profiles"][0]["cost"],
+  fs::copy(folder_.path() / "o/compare.csv", folder_.path() / "runs.csv");
+  EXPECT_NEAR(summary("compare --costs runs.csv --no-plot")["profiles"][0]["cost"],
               std::exp(log_gradients), 1e-9);
 }
 
 TEST_F(Cli, MethodsThatEndInDifferentMinimaGetAWarning) {
   // Steps of length 0.05 stay in the right well. A first step of length 0.6 leaves it.
   folder_.write("short.rule", "20");
-  folder_.write("long.rule", "if(k < 1, 1.7, 20)");
+  folder_.write("long.rule", "if(f > 0.8, 1.7, 20)");
   const std::string apart = std::string(" --rules @short.rule,@long.rule ") + kTiltedWells;
   EXPECT_EQ(summary("compare --runs 1 --no-plot" + apart)["different_minima"].size(), 1);
   EXPECT_THAT(summary("solve --no-plot" + apart)["warnings"].dump(), HasSubstr("different local"));
