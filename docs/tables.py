@@ -81,9 +81,9 @@ def row(*cells: str) -> None:
 
 
 def momentum_table(matrices: list[Path]) -> None:
-    both = [Runs([*STRONGEST, "late", "cg", "lbfgs"], matrix=matrices, runs=5, tol=tol,
+    both = [Runs([*STRONGEST, "late", "late2", "cg", "lbfgs"], matrix=matrices, runs=5, tol=tol,
                  iteration="direct") for tol in (1e-6, 1e-9)]
-    for rule in ["cr", "cg", "late", "evolved", *STRONGEST, "lbfgs"]:
+    for rule in ["cr", "cg", "late2", "late", "evolved", *STRONGEST, "lbfgs"]:
         row(f"`{rule}`", *(runs.with_interval(rule, "cg") for runs in both),
             *(runs.with_interval("late", rule) for runs in both))
 

@@ -7,7 +7,7 @@
 #include "comparison/solver_spec.hpp"
 #include "numbers/constants.hpp"
 #include "parallel/jobs.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "solver/runs.hpp"
 #include "text/strings.hpp"
 
@@ -52,7 +52,7 @@ std::vector<RunRecord> run_instance(const Instance& instance, const std::optiona
     hash = objective_hash(objective);
   } else {
     const Problem problem = instance.make();
-    run = rule ? run_solver(problem, with_lambda_of(*rule, problem), settings)
+    run = rule ? run_solver(problem, with_spectrum_of(*rule, problem), settings)
                : run_conjugate_gradients(problem, settings);
     n = problem.a.size();
     if (with_hash) hash = matrix_hash(problem.a);
@@ -143,7 +143,7 @@ Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance>
     if (!solver.rule && options.digits != 0)
       throw InputError("cg runs in doubles only, so it cannot be compared with --digits");
     if (has_objective) require_objective_solver(solver);
-    if (solver.rule) require_values_except_lambda(*solver.rule);
+    if (solver.rule) require_own_values(*solver.rule);
     result.labels.push_back(solver.label);
     result.products_per_step.push_back(
         solver.rule ? products_per_step(*solver.rule, options.iteration) : 1);

@@ -19,10 +19,12 @@ constexpr std::size_t kMaxListedFamilies = 12;
 struct FamilyGroup {
   std::vector<std::string> names;
   std::set<double> sizes{}, kappas{};
+  bool lacks_a_kappa = false;
 
   void add(const Instance& instance) {
     sizes.insert(static_cast<double>(instance.n));
     if (instance.kappa) kappas.insert(*instance.kappa);
+    lacks_a_kappa = lacks_a_kappa || !instance.kappa;
   }
 };
 
@@ -42,7 +44,7 @@ std::string group_text(const FamilyGroup& group, const char* plural) {
   return (group.names.size() > kMaxListedFamilies ? fmt::format("{} {}", group.names.size(), plural)
                                                   : join(group.names)) +
          values_text("n", group.sizes, [](double n) { return fmt::format("{:.0f}", n); }) +
-         values_text("κ", group.kappas, kappa_text);
+         (group.lacks_a_kappa ? "" : values_text("κ", group.kappas, kappa_text));
 }
 
 }  // namespace

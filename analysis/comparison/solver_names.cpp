@@ -138,7 +138,8 @@ std::vector<SolverSpec> with_distinct_labels(std::vector<SolverSpec> solvers) {
 
 std::string with_published_spelling(std::string text) {
   const std::string name = text.substr(0, text.find_first_of(":, "));
-  if (!is_built_in_name(name) || is_listed(name, "geometric cyclic evolved late")) return text;
+  if (!is_built_in_name(name) || is_listed(name, "geometric cyclic evolved late late2"))
+    return text;
   static const std::map<std::string, std::string> spellings{
       {"adgd", "AdGD"},         {"adgd2", "AdGD2"},           {"polyak", "Polyak"},
       {"nesterov", "Nesterov"}, {"heavy-ball", "heavy ball"}, {"lbfgs", "L-BFGS"}};

@@ -9,7 +9,7 @@
 #include "rule_search/variation.hpp"
 #include "rules/parameters.hpp"
 #include "rules/rule_values.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "text/strings.hpp"
 
 namespace stepdyn::detail::inline rule_search {
@@ -30,7 +30,7 @@ class ParameterVariation final : public Variation {
       parameters_.back().check(range.lo);
       parameters_.back().check(range.hi);
     }
-    require_values_except_lambda(this->rule(genome_at(std::vector(ranges_.size(), 0.5))));
+    require_own_values(this->rule(genome_at(std::vector(ranges_.size(), 0.5))));
   }
 
   [[nodiscard]] std::vector<Genome> initial_population(Random& random) const override {

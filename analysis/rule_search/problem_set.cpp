@@ -9,7 +9,7 @@
 #include "numbers/random.hpp"
 #include "objectives/title.hpp"
 #include "parallel/jobs.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 
 namespace stepdyn::detail::inline rule_search {
 namespace {
@@ -21,7 +21,7 @@ double products_of(const Rule& rule, const TrainingProblem& task, double cutoff)
       std::min(static_cast<double>(options.max_iterations), cutoff / each));
   const Solution solution = task.objective ? solve(*task.objective, rule, options)
                             : needs_lambda(rule)
-                                ? solve(task.problem, with_lambda_of(rule, task.problem), options)
+                                ? solve(task.problem, with_spectrum_of(rule, task.problem), options)
                                 : solve(task.problem, rule, options);
   if (solution.status != Status::converged) return kInfinity;
   // A problem that is solved at its start is charged one step.

@@ -5,7 +5,7 @@
 
 #include "parallel/jobs.hpp"
 #include "rule_search/evolution.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 
 namespace stepdyn {
 namespace detail::inline rule_search {
@@ -116,7 +116,7 @@ SearchResult search(const SearchOptions& options, const Execution& execution) {
   std::vector<Rule> rivals;
   for (const auto& [label, rule] : solvers) {
     if (!rule) throw InputError(label + " is no step rule, so a search cannot be held against it");
-    require_values_except_lambda(*rule);
+    require_own_values(*rule);
     rivals.push_back(*rule);
   }
 

@@ -1,5 +1,7 @@
 // The table of built-in rules: their names, formulas, sources and parameters.
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 
@@ -169,10 +171,28 @@ std::vector<BuiltIn> rules_with_memory() {
   };
 }
 
+/// The recurrence of `late`, which docs/momentum.md derives. It goes on while the condition `keep`
+/// holds, which may use the names that `statements` defines.
+std::string late_formula(std::string_view statements, std::string_view keep) {
+  return fmt::format(
+      "state on = 0; state sigma = 0; state q = 0; state c = 0; state w = 0; "
+      "a = prev(alpha); r = gg/prev(gg); s1 = if(on, sigma, a); w1 = if(on, w*r*a^2/c, r); "
+      "q1 = if(on, 2*sigma - q - sigma^2*w1*(1 - gy/gg)/a, bb1); a1 = q1 - c/a; b = q1/a1 - 1; "
+      "good = (c > 0) & (a1 > 0) & (b*gs < gg/a1); {}"
+      "ok = (sy > 0) & (not(on) | (not(cut) & {})); "
+      "next on = ok; next sigma = s1; next q = if(ok, q1, 0); next w = if(ok, w1, 0); "
+      "next c = if(ok, s1^2*w1 - (q1 - s1)^2 - c, 0); along s = if(ok, b, 0); "
+      "if(ok, a1, if(sy > 0, bb2, sqrt(yy/ss)))",
+      statements, keep);
+}
+
 /// The rules that are defined by their formulas alone.
 std::vector<BuiltIn> typed_rules() {
   using Limits = std::numeric_limits<double>;
   const Parameter eta{"eta", {}, Limits::min(), Limits::max(), "greater than 0"};
+  const char* const from_cg =
+      "Derived from the recurrence of Hestenes and Stiefel, Methods of conjugate gradients for "
+      "solving linear systems (1952)";
   return {
       {{"adgd", "A step that needs no line search: below half of ‖s‖/‖y‖, and growing slowly",
         "state t = 0; a = prev(alpha); next t = 1/sqrt(1 + a/alpha); max(t*a, 2*sqrt(yy/ss))",
@@ -198,15 +218,18 @@ std::vector<BuiltIn> typed_rules() {
       {{"late",
         "Momentum with the coefficients of conjugate gradients, one step late; BB2 where their "
         "recurrence breaks down",
-        "state on = 0; state sigma = 0; state q = 0; state c = 0; state w = 0; "
-        "a = prev(alpha); r = gg/prev(gg); s1 = if(on, sigma, a); w1 = if(on, w*r*a^2/c, r); "
-        "q1 = if(on, 2*sigma - q - sigma^2*w1*(1 - gy/gg)/a, bb1); a1 = q1 - c/a; b = q1/a1 - 1; "
-        "ok = (sy > 0) & (not(on) | (not(cut) & (c > 0) & (a1 > 0) & (b*gs < gg/a1))); "
-        "next on = ok; next sigma = s1; next q = if(ok, q1, 0); next w = if(ok, w1, 0); "
-        "next c = if(ok, s1^2*w1 - (q1 - s1)^2 - c, 0); along s = if(ok, b, 0); "
-        "if(ok, a1, if(sy > 0, bb2, sqrt(yy/ss)))",
-        "Derived from the recurrence of Hestenes and Stiefel, Methods of conjugate gradients for "
-        "solving linear systems (1952)"},
+        late_formula("", "good"), from_cg},
+       {}},
+      {{"late2",
+        "late, but it goes on through coefficients of the wrong sign while the gradients fit one "
+        "symmetric matrix",
+        late_formula(
+            "state b0 = 0; state bad = 0; next b0 = if(ok, b, 0); "
+            "next bad = if(ok & on, 0.9*bad + 0.1*not(good), 0); "
+            "d = abs((gs + (gg - gy)/a)/b0 - prev(gs) + prev(gy)/a - "
+            "b0*prev(sy))/sqrt(yy*prev(ss)); ",
+            "if(b0 == 0, good, if(good, d < 0.25, (d < 1e-8) & (bad < 0.5) & isfinite(b)))"),
+        from_cg},
        {}},
   };
 }

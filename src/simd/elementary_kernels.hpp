@@ -108,6 +108,9 @@ inline void logarithms(double* to, const double* a, const double* /*b*/) {
   }
 }
 
+/// to = f(a, b) on kLanes numbers. A function of one argument does not read b. `to` may be a or b.
+using LaneFunction = void (*)(double* to, const double* a, const double* b);
+
 inline LaneFunction lane_function(Op op) {
   // clang-format off
   switch (op) {

@@ -12,26 +12,10 @@
 
 namespace stepdyn::detail::inline simd {
 
-const Kernels STEPDYN_KERNELS{run,
-                              lane_function,
-                              sines_and_cosines,
-                              ratio_step<false>,
-                              ratio_step<true>,
-                              mobius_run<false>,
-                              mobius_run<true>,
-                              weights_step,
-                              weights_normalise,
-                              recurrence_diagonal,
-                              recurrence,
-                              sums,
-                              sums_diagonal,
-                              direct_diagonal,
-                              direct_gradient,
-                              direct_move,
-                              direct_sums,
-                              project,
-                              reflect,
-                              split_entries,
-                              add_to_entries};
+const Kernels STEPDYN_KERNELS{
+    run,           ratio_step<false>, ratio_step<true>,    mobius_run<false>, mobius_run<true>,
+    weights_step,  weights_normalise, recurrence_diagonal, recurrence,        sums,
+    sums_diagonal, direct_diagonal,   direct_gradient,     direct_move,       direct_sums,
+    project,       reflect,           split_entries,       add_to_entries};
 
 }  // namespace stepdyn::detail::inline simd

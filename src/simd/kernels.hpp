@@ -151,9 +151,6 @@ struct AlongNormals {
   double values[kReflections];
 };
 
-/// to = f(a, b) on kLanes numbers. A function of one argument does not read b. `to` may be a or b.
-using LaneFunction = void (*)(double* to, const double* a, const double* b);
-
 /// The lanes for 1, 2 or 4 interleaved sequences. Entry width·t + k of a vector is lanes[k][t].
 struct LaneGroup {
   std::size_t width;
@@ -164,10 +161,6 @@ struct LaneGroup {
 struct Kernels {
   /// Runs the operations of a Block. Each slot holds kLanes numbers.
   void (*run)(const Operation* code, std::size_t length, double* const* slots);
-  /// The function that run() calls for an elementary operation, or null for any other operation.
-  LaneFunction (*lane_function)(Op op);
-  /// Both in the time of one, with the bits of Op::sin and Op::cos. Either result may replace a.
-  void (*sincos)(double* sines, double* cosines, const double* a);
   /// Advances ε alone.
   void (*ratio_advance)(const RatioStep& step);
   /// Advances ε, the tangent vector and the running measures.

@@ -2,7 +2,7 @@
 
 #include "solver/gradient_descent.hpp"
 #include "solver/objective_state.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "solver/stepped_run.hpp"
 
 namespace stepdyn {

@@ -9,7 +9,7 @@
 #include "solver/direct_quadratic.hpp"
 #include "solver/gradient_descent.hpp"
 #include "solver/momentum_quadratic.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "solver/recurrence_quadratic.hpp"
 
 namespace stepdyn {

@@ -3,7 +3,7 @@
 #include "comparison/solver_names.hpp"
 #include "comparison/solver_spec.hpp"
 #include "rules/naming.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "tasks/divergence_warnings.hpp"
 #include "tasks/model_flags.hpp"
 #include "tasks/objective_solve.hpp"
@@ -38,9 +38,9 @@ class SolveCommand final : public Task {
       return run_on_objective(invocation, all, instance.make_objective(), where);
     const Problem problem = instance.make();
     note_meaning_of_lambda(invocation, all, problem);
-    return is_one_rule
-               ? run_one(invocation, detail::with_lambda_of(*all[0].rule, problem), problem, where)
-               : run_several(invocation, all, problem, where);
+    return is_one_rule ? run_one(invocation, detail::with_spectrum_of(*all[0].rule, problem),
+                                 problem, where)
+                       : run_several(invocation, all, problem, where);
   }
 
  private:
@@ -59,7 +59,7 @@ class SolveCommand final : public Task {
     for (const auto& [label, rule] : all) {
       if (std::ranges::count(all, label, &SolverSpec::label) > 1)
         throw InputError(detail::quote(label) + " is listed twice");
-      if (rule) detail::require_values_except_lambda(*rule);
+      if (rule) detail::require_own_values(*rule);
       if (!rule && problem_.options().solver.digits != 0)
         throw InputError("cg runs in doubles only, so it takes no --digits");
     }
@@ -159,7 +159,7 @@ class SolveCommand final : public Task {
     // The heading gives λ, so the names leave it out.
     const std::vector<detail::SolverName> names = detail::display_names(all);
     for (SolverSpec& solver : all) {
-      if (solver.rule) solver.rule = detail::with_lambda_of(*solver.rule, problem);
+      if (solver.rule) solver.rule = detail::with_spectrum_of(*solver.rule, problem);
     }
     const SolveOptions options = solve_options();
     ReportBuilder report(invocation,

@@ -1,4 +1,4 @@
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 
 #include <fmt/format.h>
 
@@ -32,7 +32,7 @@ bool needs_lambda(const Rule& rule) {
                              [](const Parameter& p) { return p.name == "lambda" && !p.value; });
 }
 
-Rule with_lambda_of(const Rule& rule, const Problem& problem) {
+Rule with_spectrum_of(const Rule& rule, const Problem& problem) {
   if (needs_tuning(rule)) return with_tuning_of(rule, problem);
   if (!needs_lambda(rule)) return rule;
   const std::optional<SpectrumEnds> ends = problem.a.spectrum_ends();
@@ -66,7 +66,7 @@ Rule with_minimum_of(const Rule& rule, const Objective& objective) {
       title_of(rule), objective.name()));
 }
 
-void require_values_except_lambda(const Rule& rule) {
+void require_own_values(const Rule& rule) {
   if (needs_tuning(rule)) return;
   std::vector<Parameter> others = rule.parameters();
   std::erase_if(others, [](const Parameter& p) { return p.name == "lambda" || p.name == "fmin"; });
