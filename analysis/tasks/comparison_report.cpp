@@ -27,10 +27,11 @@ std::string estimate_text(const Estimate& e) {
 void warn_of_different_minima(ReportBuilder& report, const std::vector<std::string>& objectives) {
   report.set("different_minima", objectives);
   if (objectives.empty()) return;
-  report.warn(fmt::format(
-      "on {}, methods ended at different values of f, probably in different minima, so their costs "
-      "there are not comparable.",
-      detail::join(objectives)));
+  report.warn(
+      fmt::format("on {}, methods ended at different values of f, so their costs there are not "
+                  "comparable. They "
+                  "have found different minima, or the tolerance is too loose.",
+                  detail::join(objectives)));
 }
 
 void warn_of_stops_above_minimum(ReportBuilder& report,

@@ -110,8 +110,8 @@ void warn_of_doubtful_ends(ReportBuilder& report, const Objective& objective,
         "minimum. Give another start with --x0.");
   } else if (are_different_minima(objective, values, tolerance)) {
     report.warn(
-        "the methods ended at different values of f, probably in different local minima, so their "
-        "costs are not comparable.");
+        "the methods ended at different values of f, so their costs are not comparable. They have "
+        "found different local minima, or the tolerance is too loose.");
   } else if (is_above_known_minimum(objective, std::ranges::max(values))) {
     report.warn(fmt::format("f = {:.6g} is well above the known minimum {:.6g}. {}",
                             std::ranges::max(values), objective.minimum().value_or(NAN),
