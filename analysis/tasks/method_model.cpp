@@ -6,7 +6,7 @@
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
 #include "rules/tuning.hpp"
-#include "solver/problem_lambda.hpp"
+#include "solver/problem_parameters.hpp"
 #include "spaces/method/curvature.hpp"
 #include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_map.hpp"
