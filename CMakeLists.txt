@@ -97,10 +97,15 @@ function(stepdyn_unite_folders target)
   endforeach()
 endfunction()
 
-# For code that has no hot loop. It is still optimised, because the linker may keep its copy of an
-# inline function for every caller.
-function(stepdyn_optimise_lightly target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:,Release,Checked>:-O1>)
+# Shortens the build of code that has no hot loop, with the level 1, or with g if it does no
+# arithmetic to speak of. It is never 0, because the linker may keep this target's copy of an inline
+# function for every caller.
+function(stepdyn_optimise_lightly target level)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:,Release,Checked>:-O${level}>)
+  # At -Og, g++ does too little analysis to tell that the value of a std::optional is set.
+  if(level STREQUAL "g" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized)
+  endif()
 endfunction()
 
 add_subdirectory(src)

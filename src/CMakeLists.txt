@@ -5,7 +5,7 @@ add_library(stepdyn_core STATIC ${sources} simd/block.cpp simd/c_compiler.cpp si
             simd/denormals.cpp simd/dispatch.cpp simd/native_code.cpp)
 target_link_libraries(stepdyn_core PRIVATE ${CMAKE_DL_LIBS})
 stepdyn_precompile(stepdyn_core)
-stepdyn_unite_folders(stepdyn_core "expr|rules|simd" "io|text")
+stepdyn_unite_folders(stepdyn_core "expr|rules|simd|io|text" "objectives|solver")
 target_compile_features(stepdyn_core PUBLIC cxx_std_20)
 target_include_directories(stepdyn_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -22,7 +22,7 @@ target_link_libraries(stepdyn_core PRIVATE
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS parse/*.cpp io/costs/*.cpp io/datasets/*.cpp)
 add_library(stepdyn_readers OBJECT ${reader_sources})
 stepdyn_unite_folders(stepdyn_readers "parse|io")
-stepdyn_optimise_lightly(stepdyn_readers)
+stepdyn_optimise_lightly(stepdyn_readers g)
 target_include_directories(stepdyn_readers PRIVATE include)
 target_link_libraries(stepdyn_readers PRIVATE stepdyn_core_detail)
 target_sources(stepdyn_core PRIVATE $<TARGET_OBJECTS:stepdyn_readers>)

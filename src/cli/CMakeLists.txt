@@ -5,7 +5,7 @@ add_executable(stepdyn_program main.cpp command_line.cpp mpi_transport.cpp)
 set_target_properties(stepdyn_program PROPERTIES
   OUTPUT_NAME stepdyn RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(stepdyn_program PRIVATE stepdyn::plots CLI11::CLI11 fmt::fmt)
-stepdyn_optimise_lightly(stepdyn_program)
+stepdyn_optimise_lightly(stepdyn_program g)
 
 if(STEPDYN_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
