@@ -95,16 +95,17 @@ std::vector<std::size_t> ProblemSet::matrices(const Execution& execution) const 
 std::vector<std::string> ProblemSet::with_different_minima(const std::vector<Rule>& rules) const {
   std::vector<std::string> names;
   for (std::size_t problem = 0; problem < count_; ++problem) {
-    const auto [quadratic, options, objective] = generator_(first_ + problem);
+    const TrainingProblem task = generator_(first_ + problem);
+    const std::optional<Objective>& objective = task.objective;
     if (!objective) break;
     const std::string name = title_of_objective(*objective);
     if (std::ranges::count(names, name) > 0) continue;
     std::vector<double> values;
     for (const Rule& rule : rules) {
-      const Solution solution = solve(*objective, rule, options);
+      const Solution solution = solve(*objective, rule, task.options);
       if (solution.status == Status::converged && solution.f) values.push_back(*solution.f);
     }
-    if (are_different_minima(*objective, values, options.tolerance)) names.push_back(name);
+    if (are_different_minima(*objective, values, task.options.tolerance)) names.push_back(name);
   }
   return names;
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <filesystem>
+#include <tuple>
 
 #include <stepdyn/compare.hpp>
 
@@ -14,6 +15,20 @@ struct TrainingProblem {
   SolveOptions options;
   /// If this is set, it is solved in place of `problem`.
   std::optional<Objective> objective = std::nullopt;
+
+  /// A structured binding takes `problem` and `options`, as in release 1.1.
+  template <std::size_t Index>
+  auto& get() & {
+    return std::get<Index>(std::tie(problem, options));
+  }
+  template <std::size_t Index>
+  [[nodiscard]] const auto& get() const& {
+    return std::get<Index>(std::tie(problem, options));
+  }
+  template <std::size_t Index>
+  auto&& get() && {
+    return std::move(get<Index>());
+  }
 };
 
 /// Gives the same problem for the same number, and may be called from several threads. A search
@@ -127,3 +142,9 @@ inline ProblemGenerator varied_exercises(
 }
 
 }  // namespace stepdyn
+
+template <>
+struct std::tuple_size<stepdyn::TrainingProblem> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, stepdyn::TrainingProblem>
+    : std::tuple_element<Index, std::tuple<stepdyn::Problem, stepdyn::SolveOptions>> {};
