@@ -17,20 +17,31 @@ std::string objective_legend_label(const ObjectiveCurves& run) {
                      run.gradients == 1 ? "" : "s");
 }
 
-/// log₁₀(f − reference). A value that rounding cannot tell from the reference is left out.
-Points log_excess(const Points& values, double reference) {
-  Points excess;
-  for (const auto& [gradients, f] : values) {
-    if (f - reference > 1e-15 * std::abs(reference))
-      excess.emplace_back(gradients, std::log10(f - reference));
+/// log₁₀(f − reference) of each run. A value that rounding cannot tell from the reference is drawn
+/// a decade below all the others, so that the best run is seen to end lowest.
+std::vector<Points> log_excesses(const std::vector<ObjectiveCurves>& runs, double reference) {
+  const auto is_above = [&](double f) { return f - reference > 1e-15 * std::abs(reference); };
+  double least = HUGE_VAL;
+  for (const ObjectiveCurves& run : runs) {
+    for (const auto& [gradients, f] : run.values) {
+      if (is_above(f)) least = std::min(least, f - reference);
+    }
   }
-  return excess;
+  std::vector<Points> all;
+  for (const ObjectiveCurves& run : runs) {
+    Points& excess = all.emplace_back();
+    for (const auto& [gradients, f] : run.values) {
+      if (std::isfinite(f + least))
+        excess.emplace_back(gradients, std::log10(is_above(f) ? f - reference : least / 10));
+    }
+  }
+  return all;
 }
 
 Panel path_panel(const detail::ObjectivePlotData& data, const std::vector<Style>& styles,
                  std::vector<LegendEntry>& legend) {
   const auto& [labels, ranges, lines, is_graph] = *data.view;
-  const Style background{is_graph ? "#555555" : "#BBBBBB", Mark::line, is_graph ? 1.6 : 0.8};
+  const Style background{is_graph ? "#555555" : "#D9C9A3", Mark::line, is_graph ? 1.6 : 0.8};
   Panel panel{"(a) The path",
               {labels[0], false, ranges[0]},
               {labels[1], false, ranges[1]},
@@ -79,12 +90,13 @@ Figure figure_of(const detail::ObjectivePlotData& data) {
   Panel excess{"(c) Value of the objective",
                cost,
                {data.is_known_minimum ? "f − f*" : "f − least f found", true}};
+  const std::vector<Points> excesses = log_excesses(data.runs, data.least_value);
   std::vector<LegendEntry> legend;
   for (std::size_t i = 0; i < data.runs.size(); ++i) {
     Style line = styles[i];
     line.size = own[i] ? 1.6 : 1.1;
     norms.series.push_back({data.runs[i].log_norms, line});
-    excess.series.push_back({log_excess(data.runs[i].values, data.least_value), line});
+    excess.series.push_back({excesses[i], line});
     legend.push_back({objective_legend_label(data.runs[i]), styles[i]});
   }
   std::vector<Panel> panels{norms, excess};

@@ -38,6 +38,7 @@ struct RunRecord {
   double landed = 0;
   /// Set for the first solver and tolerance only.
   std::size_t matrix_hash = 0;
+  std::int64_t safeguarded = 0;
 };
 
 std::vector<RunRecord> run_instance(const Instance& instance, const std::optional<Rule>& rule,
@@ -69,6 +70,7 @@ std::vector<RunRecord> run_instance(const Instance& instance, const std::optiona
                   static_cast<double>(reached.deflation.count) / static_cast<double>(n)};
   }
   records[0].matrix_hash = hash;
+  for (RunRecord& record : records) record.safeguarded = last.safeguarded;
   return records;
 }
 
@@ -161,6 +163,7 @@ Comparison compare(const std::vector<SolverSpec>& solvers, std::vector<Instance>
     result.gradients.push_back(record.evaluations.gradients);
     result.values.push_back(record.evaluations.values);
     result.f.push_back(record.f);
+    result.safeguarded.push_back(record.safeguarded);
     result.landed.push_back(record.landed);
   }
   std::vector<std::size_t> hashes;

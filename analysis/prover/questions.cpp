@@ -247,7 +247,7 @@ Claim uncovered_claim(const Rule& rule, const Question& question) {
       "not-covered",
       fmt::format("The prover's lemmas do not cover {}.", beyond_gradient_steps(rule)),
       "The commands solve, compare and map can still run the rule."};
-  Finding finding{Verdict::undecided, "none", limit.text + " " + limit.advice};
+  Finding finding{Verdict::undecided, "", limit.text + " " + limit.advice};
   finding.limits = {limit};
   // A claim reads the same for every rule, so BB1 stands in for its wording.
   Question plain;

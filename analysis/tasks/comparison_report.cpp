@@ -34,12 +34,44 @@ void warn_of_different_minima(ReportBuilder& report, const std::vector<std::stri
                   detail::join(objectives)));
 }
 
-void warn_of_stops_above_minimum(ReportBuilder& report,
-                                 const std::vector<std::string>& objectives) {
-  report.set("above_minimum", objectives);
-  if (objectives.empty()) return;
-  report.warn(fmt::format("on {}, a method met the tolerance well above the known minimum. {}",
-                          detail::join(objectives), kAdviceAboveMinimum));
+void warn_of_doubtful_objectives(ReportBuilder& report, const detail::DoubtfulObjectives& doubts) {
+  warn_of_different_minima(report, doubts.different_minima);
+  const auto warn = [&](const char* key, const std::vector<std::string>& objectives,
+                        const std::string& sentence) {
+    report.set(key, objectives);
+    if (!objectives.empty())
+      report.warn(fmt::format("on {}, {}", detail::join(objectives), sentence));
+  };
+  warn("above_minimum", doubts.above_minimum,
+       fmt::format("a method met the tolerance well above the known minimum. {}",
+                   kAdviceAboveMinimum));
+  warn("loose_tolerance", doubts.loose_tolerance,
+       "the first gradient is so large that a run can meet the relative tolerance far from a "
+       "minimum. Try --stop infinity.");
+  warn("stationary_start", doubts.stationary_start,
+       "the start already meets the tolerance, so the runs measure little. Give another start with "
+       "--x0.");
+  warn("unsolved", doubts.unsolved, "every run failed.");
+}
+
+void mark_doubtful_objectives(detail::DocumentTable& table,
+                              const detail::DoubtfulObjectives& doubts) {
+  bool is_marked = false;
+  for (detail::DocumentTable::Row& row : table.rows) {
+    for (const auto* const names :
+         {&doubts.different_minima, &doubts.above_minimum, &doubts.loose_tolerance}) {
+      if (std::ranges::count(*names, row.keys[0]) == 0) continue;
+      row.keys[0] += " *";
+      is_marked = true;
+      break;
+    }
+  }
+  if (is_marked) {
+    table.notes.emplace_back(
+        "*: the runs ended in different minima, or may have stopped short of one, so their costs "
+        "are "
+        "not comparable.");
+  }
 }
 
 void report_resampling(ReportBuilder& report, const std::vector<std::size_t>& groups,

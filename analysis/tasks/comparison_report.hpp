@@ -3,6 +3,7 @@
 
 #include <stepdyn/compare.hpp>
 
+#include "comparison/minima.hpp"
 #include "comparison/solver_names.hpp"
 #include "tasks/report_builder.hpp"
 
@@ -71,9 +72,13 @@ enum class RunGroups : std::uint8_t { matrices, functions, problems };
 void report_resampling(ReportBuilder& report, const std::vector<std::size_t>& groups,
                        RunGroups kind);
 
-/// Warns of the objectives on which methods ended in different minima, or above the known one.
+/// Warns of the objectives on which methods ended in different minima.
 void warn_of_different_minima(ReportBuilder& report, const std::vector<std::string>& objectives);
-void warn_of_stops_above_minimum(ReportBuilder& report, const std::vector<std::string>& objectives);
+/// The same for every kind of doubt.
+void warn_of_doubtful_objectives(ReportBuilder& report, const detail::DoubtfulObjectives& doubts);
+/// Marks those objectives in a table whose first key is their name, and adds a note.
+void mark_doubtful_objectives(detail::DocumentTable& table,
+                              const detail::DoubtfulObjectives& doubts);
 
 /// "1234 [1200, 1300]", or a dash.
 std::string estimate_text(const Estimate& estimate);

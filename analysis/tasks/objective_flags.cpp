@@ -82,12 +82,34 @@ Objective ObjectiveFlags::objective(const Invocation& invocation, const std::str
     return with_fixed_size(invocation.request.objectives.at(text));
   if (to_lower(text) == kLogistic) return with_fixed_size(logistic(invocation));
   if (is_objective_name(text)) return Objective::named(text, n);
-  if (!text.starts_with('@')) return Objective::formula(text, n);
+  if (!text.starts_with('@')) {
+    try {
+      return Objective::formula(text, n);
+    } catch (const InputError&) {
+      std::error_code ignored;
+      if (!std::filesystem::is_regular_file(text, ignored)) throw;
+      throw InputError(fmt::format("a file is given as --objective @{}", text));
+    }
+  }
+  if (text.find('=') != std::string::npos && text.find(':') < text.rfind('='))
+    throw InputError("give an objective's parameters with --param NAME=V, and not after its file");
   const TextFile file = invocation.read(text.substr(1), kMaxSystemFileBytes);
   try {
     return Objective::formula(file.text(), n);
   } catch (const InputError& error) {
     throw file.error(0, error.what());
+  }
+}
+
+bool ObjectiveFlags::has_fixed_size(const Invocation& invocation, const std::string& text) const {
+  if (invocation.request.objectives.contains(text) || to_lower(text) == kLogistic) return true;
+  // A file is read only once, as it may be a pipe.
+  if (is_objective_name(text) || text.starts_with('@')) return false;
+  try {
+    return objective(invocation, text, {}).code().has_letter_variables;
+  } catch (const InputError&) {
+    // It may be valid at the sizes that were given.
+    return false;
   }
 }
 
@@ -111,8 +133,18 @@ std::vector<Objective> ObjectiveFlags::objectives(const Invocation& invocation,
 
   std::vector<Objective> all;
   for (const std::string& text : texts) {
-    if (sizes.empty()) all.push_back(objective(invocation, text, {}));
-    for (const std::size_t n : sizes) all.push_back(objective(invocation, text, n));
+    if (sizes.empty() || (takes_lists_ && has_fixed_size(invocation, text))) {
+      const Objective& only = all.emplace_back(objective(invocation, text, {}));
+      if (!sizes.empty() && std::ranges::count(sizes, only.size()) == 0)
+        invocation.note(fmt::format("{} keeps its n of {}", short_name_of(only), only.size()));
+      continue;
+    }
+    // Sizes that are rounded to the same number of blocks would count as independent problems.
+    std::set<std::size_t> made;
+    for (const std::size_t n : sizes) {
+      Objective sized = objective(invocation, text, n);
+      if (made.insert(sized.size()).second) all.push_back(std::move(sized));
+    }
   }
   for (const Objective& each : all) {
     if (!each.code().has_own_gradient) continue;

@@ -26,6 +26,8 @@ class ObjectiveFlags {
   [[nodiscard]] Json settings() const;
 
  private:
+  /// Whether --n cannot apply to it, so that in a list it keeps its own size.
+  [[nodiscard]] bool has_fixed_size(const Invocation& invocation, const std::string& text) const;
   [[nodiscard]] Objective logistic(const Invocation& invocation) const;
   [[nodiscard]] Objective objective(const Invocation& invocation, const std::string& text,
                                     std::optional<std::size_t> n) const;

@@ -5,7 +5,9 @@
 
 #include "comparison/minima.hpp"
 #include "comparison/solver_names.hpp"
+#include "objectives/objective_code.hpp"
 #include "rules/naming.hpp"
+#include "spaces/method/curvature.hpp"
 #include "tasks/objective_flags.hpp"
 #include "tasks/solver_run.hpp"
 #include "text/strings.hpp"
@@ -21,7 +23,8 @@ std::string explanation_of(Status status) {
     case Status::max_iterations:
       return "It reached the limit of --max-iter.";
     case Status::diverged:
-      return "The gradient grew without bound, or the rule gave an α that is not a number.";
+      return "The gradient grew without bound, or the rule gave an α or a momentum that is not a "
+             "number.";
     case Status::stalled:
       return "The step is too short to change x: the tolerance is out of reach, or the rule gave a "
              "huge α.";
@@ -59,7 +62,14 @@ Json summary_of_run(const Objective& objective, const Solution& solution) {
 void print_one_run(ReportBuilder& report, const Objective& objective, const Solution& solution,
                    const std::string& heading) {
   report.update(summary_of_run(objective, solution));
-  report.print("{}: {} after {} steps", heading, name(solution.status), solution.iterations);
+  report.print("{}: {} after {} step{}", heading, name(solution.status), solution.iterations,
+               solution.iterations == 1 ? "" : "s");
+  if (solution.status == Status::objective_not_finite && solution.gradients <= 1 &&
+      !std::isfinite(solution.f.value_or(NAN) + norm_of_gradient(solution))) {
+    report.print(
+        "  The objective or its gradient is not finite at the start. Give another with --x0.");
+    return;
+  }
   if (solution.status != Status::converged)
     report.print_wrapped(explanation_of(solution.status) + " The best point is kept.", 2);
   report.print("  It took {} gradients and {} values of f.", solution.gradients, solution.values);
@@ -97,14 +107,31 @@ void print_several_runs(ReportBuilder& report, const Objective& objective,
   report.add_line(aligned_table(rows));
 }
 
+/// The probe costs up to a few hundred gradients, and a user's own code may not be defined there.
+bool ends_at_no_minimum(const Objective& objective, const Solution& solution) {
+  constexpr std::size_t kMaxProbedSize = 10'000;
+  if (objective.code().has_own_gradient || objective.size() > kMaxProbedSize) return false;
+  const std::unique_ptr<ObjectiveEvaluator> evaluator = evaluator_of(objective);
+  double start = 0;
+  for (const double entry : objective.start()) start = std::max(start, std::abs(entry));
+  return is_no_minimum(
+      [&](std::span<const double> x, std::span<double> g) { return evaluator->evaluate(x, g); },
+      solution.x, start);
+}
+
 void warn_of_doubtful_ends(ReportBuilder& report, const Objective& objective,
                            const std::vector<Solution>& solutions, double tolerance) {
   std::vector<double> values;
+  const Solution* worst = nullptr;
   for (const Solution& solution : solutions) {
-    if (solution.status == Status::converged && solution.f) values.push_back(*solution.f);
+    if (solution.status != Status::converged || !solution.f) continue;
+    values.push_back(*solution.f);
+    if (worst == nullptr || solution.f > worst->f) worst = &solution;
   }
-  if (values.empty()) return;
-  if (solutions[0].iterations == 0 && solutions[0].status == Status::converged) {
+  if (worst == nullptr) return;
+  const auto [lowest, highest] = std::ranges::minmax(values);
+  const double minimum = objective.minimum().value_or(NAN);
+  if (worst->iterations == 0) {
     report.warn(
         "the start already meets the tolerance, so no step was taken, and it need not be a "
         "minimum. Give another start with --x0.");
@@ -112,11 +139,21 @@ void warn_of_doubtful_ends(ReportBuilder& report, const Objective& objective,
     report.warn(
         "the methods ended at different values of f, so their costs are not comparable. They have "
         "found different local minima, or the tolerance is too loose.");
-  } else if (is_above_known_minimum(objective, std::ranges::max(values))) {
-    report.warn(fmt::format("f = {:.6g} is well above the known minimum {:.6g}. {}",
-                            std::ranges::max(values), objective.minimum().value_or(NAN),
-                            kAdviceAboveMinimum));
+  } else if (is_above_known_minimum(objective, highest)) {
+    report.warn(fmt::format("f = {:.6g} is well above the known minimum {:.6g}. {}", highest,
+                            minimum, kAdviceAboveMinimum));
+  } else if (norm_of_gradient(*worst) > kLargeScaledGradient * (1 + std::abs(highest))) {
+    report.warn(fmt::format(
+        "‖g‖ is still {:.3g}, so this is probably far from a minimum. Lower --tol, or try --stop "
+        "infinity.",
+        norm_of_gradient(*worst)));
+  } else if (ends_at_no_minimum(objective, *worst)) {
+    report.warn(
+        "the gradient is small there, but f falls away from that point, so it is no minimum. Try "
+        "another start with --x0, or a smaller --tol.");
   }
+  if (lowest < minimum - 1e-6 * std::max(1.0, std::abs(minimum)))
+    report.warn(fmt::format("f = {:.6g} is below the stated minimum {:.6g}.", lowest, minimum));
 }
 
 }  // namespace
@@ -160,8 +197,9 @@ bool solve_objective(ReportBuilder& report, const Objective& objective,
   report.set("known_minimum", minimum);
   warn_of_doubtful_ends(report, objective, solutions, options.tolerance);
   report.add_figure([&] {
-    plot.is_known_minimum = minimum.has_value();
-    plot.least_value = minimum.value_or(plot.least_value);
+    plot.is_known_minimum =
+        minimum && !(plot.least_value < *minimum - 1e-12 * std::max(1.0, std::abs(*minimum)));
+    if (plot.is_known_minimum) plot.least_value = *minimum;
     if (has_path) plot.view = view_of(objective, plot.paths);
     return plot;
   });

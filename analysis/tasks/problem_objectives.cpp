@@ -31,7 +31,8 @@ std::vector<Objective> ProblemFlags::objectives(const Invocation& invocation,
   }
   for (Objective& objective : all) {
     if (lambda() && reads_lambda(objective)) objective = objective.with("lambda", *lambda());
-    parameter_values(objective.parameters());
+    // This refuses a parameter without a value before any run.
+    evaluator_of(objective);
     if (!options_.x0 && objective.code().lacks_start)
       invocation.note("the objective gives no start, so every variable starts at 1; see --x0");
     if (!options_.x0) continue;

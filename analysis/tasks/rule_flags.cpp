@@ -90,6 +90,11 @@ void RuleFlags::set_parameters_of(std::vector<Objective>& objectives) const {
     const auto [name, text] = name_and_text(each);
     for (Objective& objective : objectives) {
       if (!has_parameter(objective.parameters(), name)) continue;
+      if (text.find_first_of(",:") != std::string::npos) {
+        throw InputError(
+            fmt::format("{} is a parameter of the objective, which takes one number here, not {}",
+                        name, quote(text)));
+      }
       objective = objective.with(name, finite_number(text, "the objective's parameter " + name));
       objective_parameters_.insert(name);
     }
@@ -110,7 +115,8 @@ const RuleSource& RuleFlags::source(const Invocation& invocation) const {
   }
   if (rule_ == "cg")
     throw InputError(
-        "cg is a baseline and no step rule; use it in compare --rules or solve --rules");
+        "cg is a baseline and no step rule; on a quadratic, use it in compare --rules or solve "
+        "--rules");
   const RuleFiles files = invocation.rule_files();
   return source_.emplace(own     ? RuleSource(*own)
                          : rule_ ? RuleSource::of_name(*rule_, files)

@@ -41,6 +41,16 @@ const Option& Command::option(std::string_view wanted) const {
     if (candidate.name == wanted) return candidate;
     flags.push_back("--" + candidate.name);
   }
+  // The nearest spelling would mislead for these flags of other commands.
+  const std::string other = wanted == "x0" ? "--start" : wanted == "start" ? "--x0" : "";
+  if (std::ranges::count(flags, other) > 0)
+    throw InputError(fmt::format("{} has no flag --{}; its start is {}", name, wanted, other));
+  if (detail::is_listed(name, "verify crosscheck") &&
+      detail::is_listed(wanted, "objective line-search max-step")) {
+    throw InputError(
+        fmt::format("{} has no flag --{}, as it is about plain gradient steps on quadratics only",
+                    name, wanted));
+  }
   throw InputError(detail::unknown_name_message("flag", "--" + std::string(wanted), flags));
 }
 

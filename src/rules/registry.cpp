@@ -181,7 +181,9 @@ std::string late_formula(std::string_view statements, std::string_view keep) {
       "good = (c > 0) & (a1 > 0) & (b*gs < gg/a1); {}"
       "ok = (sy > 0) & (not(on) | (not(cut) & {})); "
       "next on = ok; next sigma = s1; next q = if(ok, q1, 0); next w = if(ok, w1, 0); "
-      "next c = if(ok, s1^2*w1 - (q1 - s1)^2 - c, 0); along s = if(ok, b, 0); "
+      // Where s and y are parallel, as in one variable, the first c is 0 but for rounding.
+      "next c = if(ok & (on | (bb1 < (1 - 1e-12)*bb2)), s1^2*w1 - (q1 - s1)^2 - c, 0); along s = "
+      "if(ok, b, 0); "
       "if(ok, a1, if(sy > 0, bb2, sqrt(yy/ss)))",
       statements, keep);
 }

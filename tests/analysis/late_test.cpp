@@ -62,6 +62,17 @@ TEST(Late, TheSecondVersionSavesTheRestartsAndDoesNotStagnate) {
   EXPECT_THAT(mean_cost_ratio(comparison.products(0), 0, 1), AllOf(testing::Gt(0), testing::Lt(1)));
 }
 
+TEST(Late, ConvergesInOneVariableWhereItsRecurrenceEndsAtOnce) {
+  const Objective wells = Objective::formula("(x^2 - 1)^2/4");
+  for (const char* const name : {"late", "late2"}) {
+    const Rule rule = Rule::named(name);
+    for (int i = 0; i < 100; ++i) {
+      const double start = -2.97 + 0.0601 * i;
+      EXPECT_EQ(solve(wells.with_start({start}), rule).status, Status::converged) << name << start;
+    }
+  }
+}
+
 TEST(Late, TheSymmetryDefectVanishesOnAQuadraticOnly) {
   // Heavy ball, which gives NaN as soon as the quantity d of late2 is above rounding.
   const Rule probe = Rule::formula(

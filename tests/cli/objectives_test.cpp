@@ -86,6 +86,11 @@ TEST_F(Cli, SolveWarnsOfAStationaryStartAndOfAToleranceThatIsTooLoose) {
   // The first gradient of vardim has a norm of 10¹⁴.
   EXPECT_THAT(warnings("--objective vardim --tol 1e-6"), HasSubstr("--stop infinity"));
   EXPECT_EQ(warnings("--objective vardim --tol 1e-6 --stop infinity"), "[]");
+  EXPECT_THAT(warnings("--objective 'exp(x^2) + y^2' --x0 6,3"), HasSubstr("is still"));
+  // The first step has unit length, and lands on the local maximum.
+  EXPECT_THAT(warnings("--objective '(x^2 - 0.25)^2' --x0 1"), HasSubstr("no minimum"));
+  EXPECT_EQ(warnings("--objective '(x^2 - 0.25)^2' --x0 2"), "[]");
+  EXPECT_THAT(warnings("--objective 'minimum = 5; x^2 + y^4' --x0 2"), HasSubstr("below the"));
 }
 
 TEST_F(Cli, FlagsOfQuadraticsAreRefusedWithAnObjective) {
@@ -102,6 +107,10 @@ TEST_F(Cli, FlagsOfQuadraticsAreRefusedWithAnObjective) {
            {"compare --objective hager,standard", "listed twice"},
            {"compare --objective hager --floor", "the baseline is lbfgs"},
            {"compare --n 10 --measure values", "goes with --objective"},
+           {"solve --rule bb1 --objective hager --start 1", "its start is --x0"},
+           {"verify --rule bb1 --objective hager", "quadratics only"},
+           {"solve --rule bb1 --objective 'a*x^2' --param a=1,2", "takes one number"},
+           {"solve --rule bb1 --objective lessard.objective", "--objective @lessard.objective"},
            {"search --test-objective hager", "goes with --objective"}}) {
     const Ran ran = run(flags + " --out o");
     EXPECT_EQ(ran.status, 2) << flags;
@@ -151,6 +160,30 @@ TEST_F(Cli, MethodsThatEndInDifferentMinimaGetAWarning) {
   EXPECT_THAT(summary("solve --no-plot" + apart)["warnings"].dump(), HasSubstr("different local"));
   folder_.write("long.rule", "25");
   EXPECT_EQ(summary("compare --runs 1 --no-plot" + apart)["different_minima"].size(), 0);
+}
+
+TEST_F(Cli, CompareNamesTheObjectivesWhoseCostsMeanLittle) {
+  const Json result = summary(
+      "compare --rules bb1,lbfgs --objective '(x - 1)^2' --objective 'sqrt(x - 2)' --objective "
+      "'exp(30*x^2)' --objective hager,woods --n 8,9 --runs 1 --no-plot");
+  EXPECT_THAT(result["stationary_start"], ElementsAre("(x - 1)^2"));
+  EXPECT_THAT(result["unsolved"], ElementsAre("sqrt(x - 2) (objective-not-finite)"));
+  EXPECT_THAT(result["loose_tolerance"], ElementsAre("exp(30*x^2)"));
+  // Three functions of one variable, hager at both sizes, and woods in blocks of four at n = 8.
+  EXPECT_EQ(rows_of(folder_.read("o/compare.csv")).size(), 2 * (3 + 2 + 1));
+  EXPECT_THAT(folder_.read("o/compare-table.md"),
+              AllOf(HasSubstr("not comparable"), HasSubstr("| hager | 8 |")));
+}
+
+TEST_F(Cli, CompareSaysWhenTheSafeguardTookARulesPlace) {
+  const auto warnings = [&](const std::string& formula) {
+    return summary("compare --rules bb1 --objective hager --n 8 --runs 2 --no-plot --formula=" +
+                   formula)
+        .value("warnings", Json::array())
+        .dump();
+  };
+  EXPECT_THAT(warnings("-bb2"), HasSubstr("the safeguard"));
+  EXPECT_THAT(warnings("bb2"), Not(HasSubstr("the safeguard")));
 }
 
 TEST_F(Cli, AMethodWithMomentumIsComparedWithCgAndLbfgs) {

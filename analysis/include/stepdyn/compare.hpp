@@ -78,6 +78,8 @@ struct Comparison {
   /// For each outcome, its Solution::values, and f where it stopped. On a quadratic f is NaN.
   std::vector<std::int64_t> values{};
   std::vector<double> f{};
+  /// For each outcome, the Solution::safeguarded of its whole run.
+  std::vector<std::int64_t> safeguarded{};
 
   /// The position of a run in `outcomes` and in the other lists with an entry for each.
   [[nodiscard]] std::size_t index(std::size_t instance, std::size_t solver,

@@ -215,12 +215,14 @@ class CompareCommand final : public Task {
     report.print("");
     report_resampling(report, comparison.matrices,
                       has_objective ? RunGroups::functions : RunGroups::matrices);
+    DocumentTable means = table_of_means(comparison, names, conditions);
     if (has_objective) {
-      const DoubtfulMinima doubts = doubtful_minima(comparison);
-      warn_of_different_minima(report, doubts.different);
-      warn_of_stops_above_minimum(report, doubts.above_minimum);
+      const DoubtfulObjectives doubts = doubtful_objectives(comparison, stop);
+      warn_of_doubtful_objectives(report, doubts);
+      mark_doubtful_objectives(means, doubts);
     }
-    report.add_table(table_of_means(comparison, names, conditions));
+    warn_of_safeguard(report, comparison, names);
+    report.add_table(means);
     return heading;
   }
 
@@ -255,6 +257,26 @@ class CompareCommand final : public Task {
                       problem_.options().solver.max_iterations));
     }
     return table;
+  }
+
+  /// A rule with a wrong sign would otherwise pass for the safeguard, which is a fair rule.
+  static void warn_of_safeguard(ReportBuilder& report, const Comparison& comparison,
+                                const std::vector<SolverName>& names) {
+    for (std::size_t solver = 0; solver < names.size(); ++solver) {
+      double steps = 0;
+      double replaced = 0;
+      for (std::size_t i = 0; i < comparison.instances.size(); ++i) {
+        const std::size_t run = comparison.index(i, solver, comparison.tolerances.size() - 1);
+        if (comparison.outcomes[run].status != Status::converged) continue;
+        steps += static_cast<double>(comparison.outcomes[run].iterations);
+        replaced += static_cast<double>(comparison.safeguarded[run]);
+      }
+      if (replaced <= steps / 2) continue;
+      report.warn(fmt::format(
+          "the safeguard α = ‖y‖/‖s‖ took the place of {} in {} of the steps, so its costs say "
+          "little about that rule.",
+          names[solver].text, percent_text(replaced / steps)));
+    }
   }
 
   static void remark_on_rounding(ReportBuilder& report, const Comparison& comparison,

@@ -232,7 +232,8 @@ class SearchCommand final : public Task {
                  result.candidates, result.choosing_problems);
     if (!result.against_start) {
       report.print(
-          "Each of these is proved to converge on quadratics. Its cost there is a share of the "
+          "Each of these is proved to converge on quadratics. Its cost on those problems is a "
+          "share of the "
           "best rival's:\n{}",
           aligned_table(rows));
     }
@@ -290,8 +291,14 @@ class SearchCommand final : public Task {
     if (result.untuned)
       report.print("The untuned rule has {}.",
                    detail::describe_rule_values(result.untuned->parameters()).substr(2));
-    if (failures > 0)
-      report.print("It fails on {} of them. A failure counts as twice the step limit.", failures);
+    if (failures > 0) {
+      report.print(
+          "The choice fails on {} of the test's problems. A failure counts as twice the step "
+          "limit.",
+          failures);
+    }
+    if (std::cmp_equal(failures, test.costs.size()))
+      report.warn("the choice solves none of the test's problems, so this search says nothing.");
     if (result.against_start && result.against_start->better <= 0)
       report.print("Tuning brought no gain: the difference from the untuned rule is {}.",
                    result.against_start->better == 0 ? "within noise" : "a loss");

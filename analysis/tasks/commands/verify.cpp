@@ -150,9 +150,9 @@ class VerifyCommand final : public Task {
           .end_row();
       listed.push_back(to_json(claims[i], finding));
       ++counts.at(static_cast<std::size_t>(finding.verdict));
-      report.print("{:<26}{:<11}{}\n{}\n{}", id, erratum ? name(fault) : name(finding.verdict),
-                   shown[i].place, wrap_text(statement, 4),
-                   wrap_text("How: " + finding.method + ".", 4));
+      report.print("{:<26}{:<11}{}\n{}", id, erratum ? name(fault) : name(finding.verdict),
+                   shown[i].place, wrap_text(statement, 4));
+      if (!finding.method.empty()) report.print_wrapped("How: " + finding.method + ".", 4);
       // The note ends with the warnings, which the text shows on lines of their own.
       const std::string note = finding.note.substr(
           0, finding.warnings.empty() ? std::string::npos : finding.note.find(finding.warnings[0]));
