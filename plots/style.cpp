@@ -45,7 +45,7 @@ const std::map<std::string, Style>& rule_styles() {
       {"heavy-ball", line("#668800", "18 3 6 3")},
       {"nesterov", line("#BB88DD", "7 2 2 2 2 2")},
       {"late", line("#0033DD", "24 3 3 3")},
-      {"late2", line("#0033DD", "3 3")},
+      {"late2", line("#4499FF", "3 3")},
       {"lbfgs", line("#777777", "8 3")},
       {"cr", line("#555555", "4 2")},
       {"cg", line(kGrey, "")},

@@ -29,8 +29,12 @@ class SolveCommand final : public Task {
   }
 
   Report run(const Invocation& invocation) override {
-    const Instance instance = problem_.instances(invocation, rule_, 1)[0];
+    // An objective is read before the rules, since some of the parameters are its own.
+    std::vector<Instance> instances;
+    if (problem_.has_objective()) instances = problem_.instances(invocation, rule_, 1);
     const std::vector<SolverSpec> all = solvers(invocation);
+    if (instances.empty()) instances = problem_.instances(invocation, rule_, 1);
+    const Instance& instance = instances[0];
     const bool is_one_rule = all.size() == 1 && all[0].rule;
     if (flow_ && !is_one_rule) throw InputError("--flow goes with one step rule");
     const std::string where = " on " + describe(instance) + problem_.heading_suffix();
