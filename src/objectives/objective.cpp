@@ -6,14 +6,14 @@
 #include <cmath>
 
 #include "numbers/random.hpp"
-#include "objectives/objective_code.hpp"
+#include "objectives/parameter_hints.hpp"
 #include "rules/parameters.hpp"
 
 namespace stepdyn {
 
 std::unique_ptr<detail::ObjectiveEvaluator> detail::objectives::evaluator_of(
     const Objective& objective) {
-  return objective.code().evaluator(parameter_values(objective.parameters()));
+  return objective.code().evaluator(parameter_values_of(objective));
 }
 
 Objective::Objective(std::string name, std::vector<double> start, std::vector<Parameter> parameters,
@@ -61,7 +61,7 @@ std::string Objective::variable_name(std::size_t i) const {
 }
 
 std::optional<double> Objective::minimum() const {
-  return code_->minimum(detail::parameter_values(parameters_));
+  return code_->minimum(detail::parameter_values_of(*this));
 }
 
 double Objective::operator()(std::span<const double> x, std::span<double> gradient) const {

@@ -174,6 +174,15 @@ constexpr auto kStandardFunctions = std::to_array<StandardFunction>({
      "CUTEst DIXMAANI1"},
 });
 
+bool takes_size(std::string_view formula, std::size_t n) {
+  try {
+    Objective::formula(formula, n);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 Objective Objective::named(std::string_view name, std::optional<std::size_t> n) {
@@ -187,7 +196,10 @@ Objective Objective::named(std::string_view name, std::optional<std::size_t> n) 
       // The text is valid, so only n can be at fault. No function needs more variables than this.
       constexpr std::size_t kEnough = 5;
       if (!n || *n < 1 || *n >= kEnough) throw;
-      throw InputError(fmt::format("n = {} is too small for {}", *n, function.name));
+      std::size_t least = *n + 1;
+      while (least < kEnough && !takes_size(function.formula, least)) ++least;
+      throw InputError(fmt::format("n = {} is too small for {}, which needs at least {} variables",
+                                   *n, function.name, least));
     }
   }
   throw InputError(detail::unknown_name_message("objective", name, names()));

@@ -227,11 +227,11 @@ Expr ObjectiveLowering::single_entry(std::int64_t index, const Syntax& subscript
     const std::string typed = text_of(subscript);
     const std::string entry = fmt::format("x[{}]", index);
     const std::string inside = size_       ? fmt::format("x[1] to x[{}]", *size_)
-                               : index < 1 ? "x, which starts at x[1]"
+                               : index < 1 ? "x"
                                            : fmt::format("x, which ends by x[{}]", last_index_);
     const bool is_next = index == 0 || (size_ && index == last_index_ + 1);
     throw SyntaxError(
-        subscript.column, "{} is outside {}{}",
+        subscript.column, "{}{} is outside {}{}", index < 1 ? "indices start at 1: " : "",
         typed == entry ? entry : typed + describe_indices() + " is " + entry + ", which", inside,
         is_next ? fmt::format(". If it is a boundary value, give it, as in x[{}] = 0",
                               index == 0 ? "0" : "n+1")

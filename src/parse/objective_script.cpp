@@ -114,6 +114,12 @@ void ObjectiveScript::choose_result(std::size_t last_column) {
   if (result != nullptr) return;
   const auto found = std::ranges::find_if(statements, defines_f);
   if (found == statements.end()) {
+    for (const ObjectiveStatement& statement : statements) {
+      if (statement.kind != ObjectiveKind::definition || statement.left.text != "f") continue;
+      throw SyntaxError(statement.left.column,
+                        "the arguments of f must be x, y, z in that order, as in f(x, y) = ... For "
+                        "more variables, write f = ... with x[1], x[2] and so on");
+    }
     throw SyntaxError(last_column,
                       "there is no expression for f. Write it as f = ..., or as a statement of its "
                       "own; a line that starts with + or - continues the line before");

@@ -59,6 +59,12 @@ Expr ObjectiveLowering::sum(const Syntax& tree) {
   };
   const auto limit = [&](SumArgument which, const char* what) {
     if (is_dependent && forms_.of(lower(tree.arguments[which])).varies) refuse_nesting();
+    if (script_.uses(tree).has("N") && script_.find("N") == nullptr && !script_.is_index("N") &&
+        text_of(tree.arguments[which]).find('N') != std::string::npos &&
+        !forms_.of(lower(tree.arguments[which])).is_constant()) {
+      throw SyntaxError(tree.arguments[which].column,
+                        "N is not defined; the number of variables is n, in lower case");
+    }
     return integer(tree.arguments[which], what);
   };
   const std::int64_t first = limit(kSumFirst, "a limit of a sum");

@@ -46,7 +46,8 @@ std::string title_of(const Rule& rule) {
 }
 
 std::string full_title_of(const Rule& rule) {
-  const bool shows_formula = rule.is_formula() && rule.label().empty() && !rule.uses_lengths();
+  const bool shows_formula =
+      rule.is_formula() && rule.label().empty() && !rule.uses_lengths() && !rule.has_momentum();
   return with_adaptive_p(rule, (shows_formula ? formula_prefix(rule) : "") + name_of(rule));
 }
 

@@ -138,6 +138,10 @@ class DescentStepper {
         if (skips_last_step_) return safeguard();
         if (is_lbfgs_) return last_bb2_;
         const T alpha = alpha_of_rule(steps_taken - skipped_steps_);
+        // After a flat step, a rule such as ‖y‖/‖s‖ gives 0, 0/0 or rounding error.
+        if (objective_.was_flat() && rule_.reads.past &&
+            !(std::abs(alpha) >= objective_.safe_alpha()))
+          return safeguard();
         // No step in that direction would pass the line search.
         return alpha <= 0 && objective_.has_line_search() ? safeguard() : alpha;
       } else {
@@ -179,11 +183,11 @@ class DescentStepper {
     return alpha;
   }
 
-  /// A rule that reads sᵀy never sees a step with sᵀy ≤ 0: its history, its variables and its
-  /// counter k all skip that step. The exception is a rule with momentum that compares sᵀy with 0,
-  /// so that it can restart its own recurrence.
+  /// A rule that reads sᵀy never sees a flat step or one with sᵀy ≤ 0: its history, its variables
+  /// and its counter k all skip that step. The exception is a rule with momentum that compares sᵀy
+  /// with 0, so that it can restart its own recurrence.
   void after_line_search(const ScaledMoments<T>& step) requires kOnObjective {
-    skips_last_step_ = !(step.moments.sy > 0) && needs_curvature_;
+    skips_last_step_ = (!(step.moments.sy > 0) || objective_.was_flat()) && needs_curvature_;
     if (skips_last_step_) {
       ++skipped_steps_;
       note_angle(step);

@@ -2,6 +2,7 @@
 
 #include "rules/code.hpp"
 #include "rules/parameters.hpp"
+#include "solver/flat_step.hpp"
 #include "solver/stop_rule.hpp"
 
 namespace stepdyn::detail::inline solver {
@@ -95,6 +96,7 @@ PointValues<double> ObjectiveState::point_values() {
 }
 
 double ObjectiveState::safe_alpha() const {
+  if (was_flat_) return as_double(here().norm) / (kFlatGrowth * last_length_);
   return has_moved_ ? std::sqrt(last_step_.yy / last_step_.ss) : as_double(here().norm);
 }
 
@@ -156,7 +158,7 @@ ScaledMoments<double> ObjectiveState::move_to(std::span<const double> point) {
   if (!measure(trial)) failure_ = Status::objective_not_finite;
   const double norm = as_double(here().norm);
   const ScaledMoments<double> step = accept(trial);
-  last_alpha_ = norm / times_two_to_the(std::sqrt(step.moments.ss), step.exponent);
+  last_alpha_ = norm / last_length_;
   return step;
 }
 
@@ -233,10 +235,13 @@ ScaledMoments<double> ObjectiveState::accept(const Point& trial) {
     step.moments.gram = ss * squared_residual(sy / ss);
   }
   last_step_ = step.moments;
-  if (lbfgs_) lbfgs_->record(s_, y_, last_step_.sy);
+  last_length_ = times_two_to_the(std::sqrt(last_step_.ss), step.exponent);
+  const ScaledNorm<double> change{std::sqrt(last_step_.yy) / kFlatChange, step.exponent};
+  was_flat_ = !is_quadratic() && !exceeds(change, here().norm);
+  if (lbfgs_) lbfgs_->record(s_, y_, was_flat_ ? 0 : last_step_.sy);
 
   if (!is_quadratic()) {
-    path_length_ += times_two_to_the(std::sqrt(last_step_.ss), step.exponent);
+    path_length_ += last_length_;
     steps_running_off_ = is_running_off(kInfinitelyFar) ? steps_running_off_ + 1 : 0;
     if (steps_running_off_ >= kRunningSteps) failure_ = Status::unbounded_below;
   } else if (last_step_.sy <= 0) {

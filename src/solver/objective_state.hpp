@@ -43,7 +43,10 @@ class ObjectiveState {
   [[nodiscard]] bool has_moved() const { return has_moved_; }
   [[nodiscard]] bool was_cut() const { return was_cut_; }
   [[nodiscard]] double last_alpha() const { return last_alpha_; }
-  /// ‖g‖ at the start, for a step of unit length, and ‖y‖/‖s‖ afterwards.
+  /// Whether the last step's y is 0 or lost in rounding. Never on a quadratic.
+  [[nodiscard]] bool was_flat() const { return was_flat_; }
+  /// ‖g‖ at the start, for a step of unit length, and ‖y‖/‖s‖ afterwards. After a flat step, the α
+  /// of a step that is kFlatGrowth times as long.
   [[nodiscard]] double safe_alpha() const;
 
   /// What an absolute stopping rule compares with the tolerance.
@@ -114,8 +117,8 @@ class ObjectiveState {
 
   StepSums sums_{};
   Moments<double> last_step_{};
-  double last_alpha_ = kMissing;
-  bool has_moved_ = false, was_cut_ = false;
+  double last_alpha_ = kMissing, last_length_ = 0;
+  bool has_moved_ = false, was_cut_ = false, was_flat_ = false;
   double first_f_ = 0;
   /// 1 + ‖x₀‖, and the sum of all ‖s‖.
   double start_size_ = 0, path_length_ = 0;

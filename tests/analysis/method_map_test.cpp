@@ -84,6 +84,23 @@ TEST(MethodMap, TakesTheSolversStepsWithItsFirstStepSafeguardAndBound) {
   }
 }
 
+TEST(MethodMap, TakesTheSolversStepsWhereTheGradientDoesNotChange) {
+  const Objective huber = Objective::formula("if(abs(x) < 1, x^2/2, abs(x) - 0.5); start = 500");
+  std::vector<MethodCase> methods = explicit_methods();
+  methods.push_back({Rule::named("geometric")});
+  methods.push_back({Rule::formula("along s = 0.5; sqrt(yy/ss) + cut")});
+  for (const MethodCase& each : methods) {
+    SCOPED_TRACE(each.rule.name());
+    const SolveOptions method{.max_iterations = 6, .line_search = LineSearch::none};
+    const Map map(each.rule, huber, method);
+    ASSERT_TRUE(is_explicit_method(map));
+    const std::vector<OrbitPoint> rows = method_rows(map, method.max_iterations);
+    solve(huber, each.rule, method, [&](const Iterate& step) {
+      EXPECT_NEAR(rows.at(static_cast<std::size_t>(step.k - 1)).values[0], step.x[0], 1e-8);
+    });
+  }
+}
+
 TEST(MethodMap, GoesOnFromTwoPointsAsTheSolverDoes) {
   for (const auto& [rule, in_a_plane] : explicit_methods()) {
     SCOPED_TRACE(rule.name());

@@ -142,6 +142,24 @@ def test_a_wrong_method_is_refused_at_once(arguments, keywords, message):
         stepdyn.method(*arguments, **keywords)
 
 
+def test_the_factory_is_not_itself_a_method():
+    with pytest.raises(TypeError, match=r'method\("bb1"\)'):
+        run(stepdyn.method)
+
+
+def test_a_formula_that_looks_like_a_step_length_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="as a step length does") as given:
+        stepdyn.method("ss/sy")
+    assert len(given) == 1
+    stepdyn.method(step_length="ss/sy")
+
+
+def test_a_linear_stretch_gives_no_huge_trial_step():
+    result = minimize(
+        lambda x: math.log(math.cosh(x[0])), [30.], jac=np.tanh, method=stepdyn.method("bb1"))
+    assert result.success and result.x == pytest.approx([0], abs=1e-5)
+
+
 def test_a_function_gives_momentum_and_reads_the_point():
     def rule(gg, gs, gy, f, cut, t=stepdyn.state(1)):
         beta = np.where(~cut, 0.5 * gy / gg, 0)

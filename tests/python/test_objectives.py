@@ -84,7 +84,21 @@ def test_the_dynamics_take_a_function_with_its_start():
 
 def test_a_wrong_gradient_gets_a_warning():
     result = solve(objective=lambda x: (x @ x, 3 * x), x0=[1, 2])
-    assert any("seems to be wrong" in each for each in result.summary["warnings"])
+    assert any("of your function seems to be wrong" in each for each in result.summary["warnings"])
+
+
+@pytest.mark.parametrize("outside", [math.inf, (math.inf, None), (np.float32("inf"), 0)])
+def test_a_function_needs_no_gradient_outside_its_domain(outside):
+    points = []
+
+    def barrier(x):
+        points.append(x[0])
+        return (x[0] - math.log(x[0]), 1 - 1 / x) if x[0] > 0 else outside
+
+    assert solution(objective=barrier, x0=[30]) == pytest.approx([1])
+    assert min(points) < 0
+    result = scipy.optimize.minimize(barrier, [30], jac=True, method=stepdyn.method("bb1"))
+    assert result.x == pytest.approx([1], abs=1e-5)
 
 
 @pytest.mark.parametrize("returned, message", [
@@ -93,7 +107,7 @@ def test_a_wrong_gradient_gets_a_warning():
     (np.zeros(3), r"not an array of shape \(3,\)"),
     ((1.0, np.zeros(2)), r"must have 3 entries like x, not be an array of shape \(2,\)"),
     ((1.0, None), "must have 3 entries like x, not be None"),
-    ((np.zeros(3), 1.0), "the value of function must be one number"),
+    ((np.zeros(3), 1.0), "the value of your function must be one number"),
     ((1j, np.zeros(3)), "must be real"),
     ((1.0, ["a", "b", "c"]), "must hold real numbers"),
 ])
@@ -109,6 +123,7 @@ def test_a_wrong_result_gets_one_message(returned, message):
     (dict(objective=bowl, x0=[1, math.nan]), "finite"),
     (dict(objective=bowl, x0=[1, 2], n=3), "has 2 variables"),
     (dict(objective=[bowl, "power"], x0=[1, 2]), "give one objective"),
+    (dict(objective=(scipy.optimize.rosen, scipy.optimize.rosen_der), x0=[1, 2]), "return both"),
     (dict(objective=3), "not 3"),
 ])
 def test_wrong_keywords_are_refused(keywords, message):

@@ -115,6 +115,16 @@ TEST(CsvDataset, SaysHowItReadTheTable) {
                   "d.txt: column 1 ('id') is taken for an id or a remark, and not a feature"));
 }
 
+TEST(CsvDataset, AnIdIsNoFeatureButAWordThatEndsInIdIs) {
+  const auto features = [](const std::string& heading) {
+    return dataset_of("a," + heading + ",kind\n1,5,no\n2,6,yes\n7,9,no\n").features;
+  };
+  for (const char* const id :
+       {"PatientID", "patient_id", "SampleID", "PATIENTID", "lab.id", "RunId"})
+    EXPECT_EQ(features(id), 1U) << id;
+  for (const char* const word : {"LIPID", "acid", "Humid"}) EXPECT_EQ(features(word), 2U) << word;
+}
+
 TEST(CsvDataset, ADecimalCommaMayComeLate) {
   std::string text;
   for (int i = 0; i < 11000; ++i) text += fmt::format("{};{}\n", i % 7, i % 2);

@@ -145,6 +145,35 @@ TEST(Safeguard, ANegativeAlphaIsReplacedOnlyUnderALineSearchAndNanEndsTheRun) {
   EXPECT_EQ(undefined.x[0], 7);
 }
 
+TEST(Safeguard, TheStepGrowsTenfoldWhereTheGradientDoesNotChange) {
+  // The second function's slope changes by one unit in the last place, which is no curvature.
+  const Objective huber = Objective::formula("if(abs(x) < 1, x^2/2, abs(x) - 0.5)");
+  const Objective noisy = curve(
+      0, [](double x) { return x; }, [](double x) { return x < 999.5 ? 1 - 0x1p-53 : 1; });
+  for (const char* const name :
+       {"bb1", "bb2", "bbq", "lbfgs", "lmsd", "late", "geometric", "adgd"}) {
+    SCOPED_TRACE(name);
+    for (const Objective& objective : {huber, noisy}) {
+      for (const LineSearch search : {LineSearch::gll, LineSearch::none}) {
+        const auto rows = trace_points(objective.with_start({1000}), Rule::named(name),
+                                       {.max_iterations = 3, .line_search = search});
+        ASSERT_EQ(rows.size(), 4);
+        EXPECT_NEAR(rows[2].x[0], 1000 - 1 - 10, 1e-9);
+        EXPECT_NEAR(rows[3].x[0], 1000 - 1 - 10 - 100, 1e-9);
+      }
+    }
+    // Four halvings undo a tenfold growth, so no step needs more than five values.
+    std::int64_t values = 0;
+    const Solution solution =
+        solve(huber.with_start({10}), Rule::named(name), {}, [&](const Iterate& row) {
+          EXPECT_LE(row.values - values, 5);
+          values = row.values;
+        });
+    EXPECT_EQ(solution.status, Status::converged);
+    EXPECT_EQ(solve(Objective::formula("-x"), Rule::named(name)).status, Status::unbounded_below);
+  }
+}
+
 TEST(StepBound, HoldsForTheWholeStepOfEveryKindOfRule) {
   for (const Rule& rule :
        {Rule::named("bb1"), Rule::named("lmsd"), Rule::named("lbfgs"), Rule::named("late"),

@@ -98,6 +98,9 @@ TEST(Notation, ARuleWithoutANameKeepsItsLabel) {
   EXPECT_EQ(detail::describe(rule.with_caption("half")), "half, q = 2");
   EXPECT_EQ(detail::title_of(Rule::step_length("param q = 2; q*bb1")), "step = q*bb1");
   EXPECT_EQ(detail::title_of(Rule::formula("a = bb1; a")), "your rule");
+  const Rule with_momentum = Rule::formula("along s = 0.1; bb1");
+  EXPECT_EQ(detail::title_of(with_momentum), "your rule");
+  EXPECT_EQ(detail::full_title_of(with_momentum), "along s = 0.1; bb1");
 }
 
 TEST(Notation, NewWordsGiveWayToAUsersNames) {

@@ -112,7 +112,8 @@ TEST(StandardObjectives, SizesAreWholeBlocks) {
   EXPECT_EQ(Objective::named("woods", 11).size(), 8U);
   EXPECT_EQ(Objective::named("SROSENBR", 3).size(), 2U);
   EXPECT_EQ(Objective::named("chainros", 3).size(), 3U);
-  EXPECT_THAT(refusal([] { Objective::named("woods", 3); }), HasSubstr("too small for woods"));
+  EXPECT_THAT(refusal([] { Objective::named("woods", 3); }),
+              HasSubstr("too small for woods, which needs at least 4"));
   EXPECT_THAT(refusal([] { Objective::named("bdqrtic", 4); }), HasSubstr("too small"));
   EXPECT_THAT(refusal([] { Objective::named("wods"); }), HasSubstr("did you mean 'woods'"));
   for (const std::string& name : Objective::names()) EXPECT_NO_THROW(Objective::named(name, 5));

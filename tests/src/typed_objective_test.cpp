@@ -6,6 +6,7 @@
 #include "expr/evaluator.hpp"
 #include "fuzz/objective.hpp"
 #include "objectives/sum_function.hpp"
+#include "objectives/title.hpp"
 #include "support/checks.hpp"
 #include "support/typed_objectives.hpp"
 
@@ -83,7 +84,10 @@ TEST(TypedObjective, AFileHasANameParametersAStartAndAMinimum) {
   EXPECT_EQ(objective.name(), "Shifted bowl");
   EXPECT_THAT(objective.start(), ElementsAre(-1.2, M_PI));
   EXPECT_FALSE(objective.code().lacks_start);
-  EXPECT_EQ(refusal([&] { evaluate_at(objective, {0, 0}); }), "the parameter b has no value");
+  EXPECT_EQ(refusal([&] {
+              evaluate_at(objective, {0, 0});
+            }),
+            "the parameter b has no value; give it one with --param b=V");
   EXPECT_EQ(objective.with("b", 3).minimum(), 1);
   const Objective set = objective.with("b", 3).with("a", 2);
   EXPECT_EQ(set.minimum(), 4);
@@ -301,7 +305,32 @@ TEST(TypedObjective, AnIndexOutsideXIsNamed) {
   }
   EXPECT_THAT(objective_refusal("sum(i=1..n, x[2*i])"), HasSubstr("at i = 51 is x[102]"));
   EXPECT_THAT(objective_refusal("x[0] = 0; sum(i=1..n, x[i-2])"), HasSubstr("at i = 1 is x[-1]"));
-  EXPECT_THAT(objective_refusal("x[0]^2 + x[1]^2"), HasSubstr("starts at x[1]"));
+  EXPECT_THAT(objective_refusal("x[0]^2 + x[1]^2"), HasSubstr("indices start at 1"));
+  EXPECT_THAT(objective_refusal("sum(i=0..n-1, x[i]^2)"),
+              HasSubstr("column 15: indices start at 1: x[i] at i = 0"));
+}
+
+TEST(TypedObjective, ANameWithoutAValueGetsAHint) {
+  for (const auto& [text, hint] : std::vector<std::pair<std::string, std::string>>{
+           {"a*x^2 + y^2", "--param a=V"},
+           {"e^x - x", "write exp(x)"},
+           {"xy + x^2 + y^2", "write x*y"},
+           {"ax + x^2", "write a*x"},
+           {"x^2 + x2^2", "x[1], x[2] and so on"},
+           {"x[1]^2 + y^2", "the variables are x[1], x[2] and so on"},
+           {"x^2 + y^2 + z^2 + w^2", "write x[1], x[2] and so on"}}) {
+    const Objective objective = Objective::formula(text);
+    EXPECT_THAT(refusal([&] { detail::evaluator_of(objective); }), testing::EndsWith(hint));
+  }
+}
+
+TEST(TypedObjective, ATitleHasOnlyTheStatementsThatDefineF) {
+  EXPECT_EQ(detail::short_name_of(Objective::formula("minimum = 5; x^2+y^4; start = 2")),
+            "x^2+y^4");
+  EXPECT_EQ(detail::title_of_objective(Objective::formula("param a = 2; b = a^2; b*x^2")),
+            "b = a^2; b*x^2, a = 2");
+  // A comparison tells its problems apart by their titles.
+  EXPECT_EQ(detail::title_of_objective(Objective::formula("x^2; start = 2")), "x^2; start = 2");
 }
 
 TEST(TypedObjective, MistakesGetAMessageThatNamesTheCause) {
@@ -311,6 +340,9 @@ TEST(TypedObjective, MistakesGetAMessageThatNamesTheCause) {
            {"x1^2 + x2^2", "x[1], x[2]"},
            {"param a = 1\n-a*x", "no expression for f"},
            {"x^2\ny^2", "line 2, column 1: an earlier expression gives f"},
+           {"f(u,v) = (u-1)^2+(v-5)^2", "must be x, y, z in that order"},
+           {"f(y,x) = x^2+y^4", "must be x, y, z in that order"},
+           {"sum(i=1..N, x[i]^2)", "the number of variables is n"},
            {"x[i]^2", "i has a value only inside a sum"},
            {"x + x[2]", "x needs an index"},
            {"sum(x^2)", "a sum starts with its range"},

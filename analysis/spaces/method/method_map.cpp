@@ -8,6 +8,7 @@
 #include "objectives/objective_code.hpp"
 #include "rules/code.hpp"
 #include "rules/parameters.hpp"
+#include "solver/flat_step.hpp"
 
 namespace stepdyn::detail::inline spaces {
 namespace {
@@ -40,8 +41,7 @@ Moments<Expr> moments_of(const Exprs& s, const Exprs& y) {
 /// What a rule carries from step to step, in this order: its variables, the last α, whether that
 /// step was cut, whether the delay lines are filled, and those.
 struct Carried {
-  Carried(const Rule& rule, const SolveOptions& options)
-      : stream(rule.code().program, rule.code().layout) {
+  explicit Carried(const Rule& rule) : stream(rule.code().program, rule.code().layout) {
     for (const auto& [name, start] : rule.variables()) variables.push_back({name, start});
     const auto add = [&](const std::string& name) {
       variables.push_back({name, 0});
@@ -49,8 +49,7 @@ struct Carried {
     };
     const UsedInputs& reads = rule.code().reads;
     if (reads.max_alpha_age > 0) alpha = add("alpha_prev");
-    if (reads.has(PointValue::cut) && (options.max_step || needs_safeguard(rule, reads)))
-      cut = add("cut");
+    if (reads.has(PointValue::cut)) cut = add("cut");
     if (!stream.delays.empty()) is_filled = add("has_history");
     first_delayed = variables.size();
     for (std::size_t i = stream.layout.inputs(); i < stream.program.inputs(); ++i)
@@ -102,24 +101,33 @@ class StepTracer {
     Exprs next = held_;
     const Exprs out = run_rule(rule_parameters, next);
 
-    // The rule is passed over at the first step, and by the safeguard where sᵀy ≤ 0.
+    // The rule is passed over at the first step, and by the safeguard after a flat step or one with
+    // sᵀy ≤ 0.
     const Expr has_moved = reads.past ? last_.ss > 0 : Expr(1);
-    const Expr has_curvature = needs_safeguard(rule_, reads) ? last_.sy > 0 : Expr(1);
+    const Expr is_flat = reads.past ? last_.yy <= kFlatChange * kFlatChange * now_.gg : Expr(0);
+    const Expr has_curvature =
+        needs_safeguard(rule_, reads) ? select(is_flat, 0, last_.sy > 0) : Expr(1);
     const Expr by_rule = has_moved * has_curvature;
     for (std::size_t i = 0; i < next.size(); ++i) next[i] = select(by_rule, next[i], held_[i]);
-    Expr alpha = select(
-        has_moved, select(has_curvature, out[RuleLayout::kAlphaOutput], sqrt(last_.yy / last_.ss)),
-        first_step ? Expr(1 / *first_step) : sqrt(now_.gg));
+    // After a flat step, any other rule runs, but its answer counts only if the step is no longer
+    // than the safeguard's.
+    const Expr& own = out[RuleLayout::kAlphaOutput];
+    const Expr safe =
+        sqrt(select(is_flat, now_.gg / (kFlatGrowth * kFlatGrowth), last_.yy) / last_.ss);
+    const Expr is_taken =
+        needs_safeguard(rule_, reads) ? by_rule : has_moved * select(is_flat, abs(own) >= safe, 1);
+    Expr alpha = select(has_moved, select(is_taken, own, safe),
+                        first_step ? Expr(1 / *first_step) : sqrt(now_.gg));
     const Expr held = min(kGreatestAlpha, max(kLeastAlpha, abs(alpha)));
     alpha = select(alpha < 0, -held, held);
 
-    Expr is_cut = has_moved * (1 - has_curvature);
+    Expr is_cut = has_moved * (1 - is_taken);
     Exprs move;
     for (std::size_t i = 0; i < s_.size(); ++i) {
       move.push_back(-now_.g[i] / alpha);
       if (!rule_.has_momentum()) continue;
-      move[i] = move[i] + select(by_rule, out[layout.along_s()], 0) * s_[i] +
-                select(by_rule, out[layout.along_y()], 0) * y_[i];
+      move[i] = move[i] + select(is_taken, out[layout.along_s()], 0) * s_[i] +
+                select(is_taken, out[layout.along_y()], 0) * y_[i];
     }
     if (max_step) {
       const Expr excess = max(1, sqrt(inner_product(move, move)) / *max_step);
@@ -239,7 +247,7 @@ std::string why_no_explicit_map(const Rule& rule, const Objective& objective,
   if (rule.code().reads.counter) return "the rule reads the counter k";
   if (options.first_step && !rule.code().reads.past) return "the first step is not the rule's own";
   const std::size_t size =
-      (is_two_point(rule) ? 2 : 1) * objective.size() + Carried(rule, options).variables.size();
+      (is_two_point(rule) ? 2 : 1) * objective.size() + Carried(rule).variables.size();
   if (size > System::kMaxVariables) {
     return fmt::format("the method's state has {} numbers, past the limit of {}", size,
                        System::kMaxVariables);
@@ -260,7 +268,7 @@ std::vector<Variable> position_variables(const Objective& objective, bool has_pr
 System method_system(const Rule& rule, const Objective& objective, const SolveOptions& options,
                      const std::vector<Parameter>& parameters) {
   const Program f = *objective.code().program();
-  const Carried carried(rule, options);
+  const Carried carried(rule);
   std::vector<Variable> variables = position_variables(objective, is_two_point(rule));
   for (Variable variable : carried.variables) {
     while (std::ranges::count(variables, variable.name, &Variable::name) > 0) variable.name += '_';

@@ -21,11 +21,19 @@ struct DataColumn {
 
 bool is_id_heading(const std::string& heading) {
   const std::string name = to_lower(heading);
+  if (name.size() > 2 && name.ends_with("id")) {
+    // LIPID and acid are not ids, so a word must end before the last two letters.
+    const std::size_t stem = name.size() - 2;
+    const char before = heading[stem - 1];
+    if (std::string_view("_ -.").find(before) != std::string_view::npos ||
+        (heading[stem] == 'I' && (heading.back() == 'd' || before < 'A' || before > 'Z')) ||
+        is_listed(name.substr(0, stem), "patient sample subject user customer record case"))
+      return true;
+  }
   return is_listed(name,
                    "id index idx row rowid rownames no no. nr nr. # name remarks notes comment "
                    "comments") ||
-         name.starts_with("unnamed: 0") || name.ends_with("_id") || name.ends_with(" id") ||
-         heading.ends_with("Id");
+         name.starts_with("unnamed: 0");
 }
 
 class CsvDatasetReader {

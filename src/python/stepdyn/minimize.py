@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import json
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -45,9 +47,11 @@ class _Calls:
     """The user's `fun` and `jac` as one function from x to (f, g), and how often each ran."""
 
     def __init__(self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...]) -> None:
+        # With jac=True, SciPy wraps the function in an object that fails on a lone math.inf.
+        if type(fun).__name__ == "MemoizeJac":
+            fun, jac = getattr(fun, "fun"), True
         self._fun, self._jac, self._args = fun, jac, args
-        # With jac=True, SciPy wraps the function in an object that has it as `fun`.
-        self.name = name_of(getattr(fun, "fun", fun))
+        self.name = name_of(fun)
         self.has_gradient = callable(jac) or jac is True
         self.values = self.gradients = 0
 
@@ -170,8 +174,22 @@ def _minimize(
     return result
 
 
+def _doubts_about(rule: _core.Rule) -> list[str]:
+    """The warnings that `solve` gives for the rule. A run of no steps gives no others."""
+    run = _core.Run("solve")
+    run.add_rule("@<rule>", rule)
+    for name, text in {"rule": "@<rule>", "objective": "x^2", "x0": "1", "max-iter": "0"}.items():
+        run.add_option(name, text.encode())
+    try:
+        summary = run.run(lambda note: None, lambda progress: None, math.inf).summary()
+    except ValueError:
+        # A parameter has no value. That is reported when the method is used.
+        return []
+    return list(json.loads(summary).get("warnings", []))
+
+
 def method(
-    rule: Any = None, *, formula: Any = None, step_length: Any = None, p: Any = None,
+    rule: Any = None, *misplaced: Any, formula: Any = None, step_length: Any = None, p: Any = None,
     param: Mapping[str, Any] | None = None, **options: Any,
 ) -> Callable[..., Any]:
     """A rule as the `method` of scipy.optimize.minimize.
@@ -191,6 +209,10 @@ def method(
         check_gradient: Compare `jac` with differences first, and warn if they disagree [True]
         disp, return_all: Print the result; list every point as `allvecs` [False]
     """
+    if misplaced:
+        raise TypeError(
+            'stepdyn.method takes one rule and then keywords, and its result is the method: write '
+            'minimize(..., method=stepdyn.method("bb1"))')
     if sum(each is not None for each in (rule, formula, step_length)) != 1:
         raise ValueError('give one of rule, formula and step_length, as in method("bb1")')
     if "max_iter" in options:
@@ -202,6 +224,8 @@ def method(
         single_rule, given, {**(param or {}), **({} if p is None else {"p": p})},
         is_formula=rule is None, uses_lengths=step_length is not None)
     # Mistakes are reported here. Only the arguments are kept, so that the method can be pickled.
-    make_rule()
+    made = make_rule()
     _solver_options(_DEFAULTS | options)
+    for doubt in _doubts_about(made):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return functools.partial(_minimize, make_rule, options)

@@ -21,7 +21,7 @@ Vector = NDArray[np.float64]
 
 def name_of(function: Callable[..., Any]) -> str:
     name: str = getattr(layers_of(function)[-1], "__name__", "")
-    return name if name.isidentifier() else "function"
+    return name if name.isidentifier() else "your function"
 
 
 def _description(value: Any) -> str:
@@ -92,13 +92,19 @@ class OwnObjective:
             return results
 
     def _checked(self, returned: Any) -> Vector:
-        if not isinstance(returned, (tuple, list)) or len(returned) != 2:
-            raise ValueError(
-                f"the objective {self.name} must return its value and its gradient, as in "
-                f"`return f, g`, not {_description(returned)}")
         n = self._start.size
         results = np.empty(n + 1)
-        results[n] = checked_value(returned[0], self.name)
+        is_pair = isinstance(returned, (tuple, list)) and len(returned) == 2
+        f = checked_value(returned[0], self.name) if is_pair else returned
+        # Outside its domain a function has no gradient to give.
+        if isinstance(f, (float, np.floating)) and not math.isfinite(f):
+            results[:n], results[n] = math.nan, f
+            return results
+        if not is_pair:
+            raise ValueError(
+                f"{self.name} must return its value and its gradient, as in "
+                f"`return f, g`, not {_description(returned)}")
+        results[n] = f
         gradient = real_array(returned[1], f"the gradient of {self.name}")
         if returned[1] is None or gradient.size != n or max(gradient.shape, default=1) != n:
             raise ValueError(
@@ -225,6 +231,10 @@ def add_objectives(
     """Replaces what is under `objective` by texts that the program takes. Returns the functions."""
     takes_list = command.option("objective").repeats
     entries = _entries_of(options["objective"])
+    if not takes_list and len(entries) == 2 and all(callable(each) for each, _, _ in entries):
+        raise ValueError(
+            "give one objective here. One function must return both f and its gradient, as in "
+            "objective=lambda x: (f(x), gradient(x))")
     if not entries or (len(entries) > 1 and not takes_list):
         raise ValueError("give one objective here; compare and search take several")
     keyword = "x0" if any(option.name == "x0" for option in command.options) else "start"
