@@ -78,7 +78,7 @@ std::vector<Cell> AttractorMapper::add(std::size_t first, const std::vector<Basi
 
 AttractorMapper::Label AttractorMapper::assign(const BasinRecord& record, std::size_t cell) {
   const Cell& seen = record.cell;
-  if (has_converged(seen.behaviour)) return assign_to_limit(record);
+  if (has_converged(seen.behaviour)) return assign_to_limit(record, cell);
   if (space_.explicit_map == nullptr) return assign_to_solver_cycle(record, cell);
   const bool is_undecided =
       seen.behaviour == Behaviour::undecided && !has_failed(seen.behaviour, seen.lyapunov);

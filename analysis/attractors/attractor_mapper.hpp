@@ -4,6 +4,7 @@
 
 #include "attractors/basin_kernel.hpp"
 #include "attractors/box_covering.hpp"
+#include "attractors/method_limits.hpp"
 
 namespace stepdyn::detail::inline attractors {
 
@@ -24,20 +25,30 @@ class AttractorMapper {
   std::size_t neutral = 0;
   /// The number of cells with no attractor because a limit on attractors or explorations was hit.
   std::size_t unassigned = 0;
+  /// Of a method's runs that meet the tolerance, the numbers that do so at a point that repels, and
+  /// that come near no stationary point when they go on.
+  std::size_t repelled = 0, without_limit = 0;
 
  private:
   /// An attractor in coordinates: the states of a cycle, or else a covering by boxes.
   struct Geometry {
     std::vector<State> cycle;
     std::optional<BoxCovering> covering;
+    /// For a method's limit: how close to it a run has stopped.
+    double least_gap = kInfinity;
   };
   /// An index into `attractors`, counted from 1, or 0 for none.
   using Label = std::size_t;
 
   Label assign(const BasinRecord& record, std::size_t cell);
   Label assign_to_endpoint(const BasinRecord& record);
-  /// For a method that has converged. Its limit and the period of its steps make the attractor.
-  Label assign_to_limit(const BasinRecord& record);
+  /// For a method that has converged. Its limit and any cycle of its steps make the attractor.
+  Label assign_to_limit(const BasinRecord& record, std::size_t cell);
+  /// The isolated limit at x that runs reach with this period of their step lengths.
+  [[nodiscard]] Label limit_near(std::span<const double> x, std::size_t period) const;
+  /// Adds a stationary point, unless it repels. Those that are not isolated and have the same f
+  /// make one attractor, which has several states.
+  Label add_limit(const BasinRecord& record, std::vector<double> x);
   /// For a cycle of a method that only the solver can run, which cannot go on from a given state.
   Label assign_to_solver_cycle(const BasinRecord& record, std::size_t cell);
   /// `values` is the orbit's final state, and `exponent` its Lyapunov exponent.
@@ -66,6 +77,7 @@ class AttractorMapper {
   Circles circles_;
   std::unique_ptr<ScalarOrbitCode> orbit_code_;
   std::vector<Geometry> geometries_;
+  std::optional<MethodLimits> limits_;
   /// The numbers of explorations that found nothing new, and that ended on a neutral set.
   std::size_t fruitless_ = 0, found_neutral_ = 0;
   /// Exponential back-off: the undecided cells to skip before another is explored, and the number

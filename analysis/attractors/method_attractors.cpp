@@ -6,43 +6,104 @@
 #include "orbits/orbit.hpp"
 
 namespace stepdyn::detail::inline attractors {
+namespace {
 
-AttractorMapper::Label AttractorMapper::assign_to_limit(const BasinRecord& record) {
-  // At a degenerate minimum, such as that of x⁴, runs meet the tolerance this far apart.
-  constexpr double kSameLimit = 5e-3;
-  const std::size_t n = space_.method->size;
-  double scale = 0;
-  for (const Axis& axis : grid_.axes()) scale = std::max(scale, (axis.hi - axis.lo) / 2);
-  const auto is_near = [&](const std::vector<double>& limit) {
-    for (std::size_t v = 0; v < n; ++v) {
-      const double size = std::max(std::min(scale, 1.0), std::abs(limit[v]));
-      if (!(std::abs(limit[v] - record.last[v]) <= kSameLimit * size)) return false;
-    }
-    return true;
-  };
+/// Whether this is a limit that runs reach with this period of their step lengths. Whether the
+/// lengths are seen to settle before rounding takes over is chance, so 1 counts as no period.
+bool has_step_period(const Attractor& attractor, std::size_t period) {
+  const Orbit& orbit = attractor.orbit;
+  return has_converged(orbit.behaviour) &&
+         orbit.period.value_or(1) == std::max<std::size_t>(period, 1);
+}
+
+}  // namespace
+
+AttractorMapper::Label AttractorMapper::limit_near(std::span<const double> x,
+                                                   std::size_t period) const {
+  const double tolerance = MethodLimits::kSameLimit * limits_->scale_at(x);
   for (std::size_t i = 0; i < attractors.size(); ++i) {
-    const Orbit& known = attractors[i].orbit;
-    if (known.behaviour == record.cell.behaviour &&
-        known.period.value_or(0) == record.cell.period && is_near(attractors[i].states[0]))
+    if (has_step_period(attractors[i], period) && attractors[i].states.size() == 1 &&
+        StationaryPoints::distance(x, attractors[i].orbit.x) <= tolerance)
       return i + 1;
+  }
+  return 0;
+}
+
+AttractorMapper::Label AttractorMapper::assign_to_limit(const BasinRecord& record,
+                                                        std::size_t cell) {
+  if (!limits_) limits_.emplace(map_, grid_, transient_ + steps_);
+  const auto end = std::span(record.last).first(space_.method->size);
+  Label label = limit_near(end, record.cell.period);
+  if (label == 0) {
+    const std::optional<std::vector<double>> limit = limits_->limit_of(record, cell);
+    if (!limit) {
+      ++without_limit;
+      return 0;
+    }
+    label = limit_near(*limit, record.cell.period);
+    if (label == 0) label = add_limit(record, *limit);
+    if (label == 0) return 0;
+  }
+  Orbit& orbit = attractors[label - 1].orbit;
+  if (orbit.period != record.cell.period) orbit.period.reset();
+  // The run that stops closest to the limit is the best judge of whether that is a minimum.
+  const double gap = StationaryPoints::distance(end, orbit.x);
+  if (double& least = geometries_[label - 1].least_gap; gap < least) {
+    least = gap;
+    orbit.behaviour = record.cell.behaviour;
+  }
+  return label;
+}
+
+AttractorMapper::Label AttractorMapper::add_limit(const BasinRecord& record,
+                                                  std::vector<double> x) {
+  // Along a curve of minima, and at a degenerate one, a multiplier is within this of 1.
+  constexpr double kNeutralLimit = 1e-4;
+  // A set of limits is kept as this many points at most, which are this far apart.
+  constexpr std::size_t kMaxKeptLimits = 4000;
+  constexpr double kSpacing = StationaryPoints::kNearby;
+
+  const double radius = limits_->radius_at(limits_->at_rest(record, x));
+  if (radius > 1 + kNeutralLimit) {
+    ++repelled;
+    return 0;
+  }
+  StationaryPoints& points = limits_->points;
+  const double scale = limits_->scale_at(x);
+  const std::optional<std::vector<double>> neighbour = points.neighbour(x, scale);
+  for (std::size_t i = 0; neighbour && i < attractors.size(); ++i) {
+    auto& [known, states, cells] = attractors[i];
+    if (!has_step_period(attractors[i], record.cell.period) || states.size() == 1 ||
+        !points.is_at_level(x, *known.f, scale))
+      continue;
+    const auto is_close = [&](const std::vector<double>& state) {
+      return StationaryPoints::distance(x, state) < kSpacing * scale;
+    };
+    if (states.size() < kMaxKeptLimits && std::none_of(states.rbegin(), states.rend(), is_close))
+      states.push_back(limits_->at_rest(record, x));
+    return i + 1;
   }
   if (attractors.size() == Attractor::kMaxCount) {
     ++unassigned;
     return 0;
   }
-  Orbit orbit;
+  // Newton's method leaves a variable that tends to 0 at about this size, if it is degenerate.
+  constexpr double kZero = 1e-6;
+  std::vector<double> rounded = x;
+  for (double& value : rounded) value = std::abs(value) < kZero * scale ? 0 : value;
+  if (points.f(rounded) <= points.f(x)) x = rounded;
+
+  Attractor& attractor = attractors.emplace_back();
+  geometries_.emplace_back();
+  attractor.states = {limits_->at_rest(record, x)};
+  if (neighbour) attractor.states.push_back(limits_->at_rest(record, *neighbour));
+  Orbit& orbit = attractor.orbit;
   orbit.behaviour = record.cell.behaviour;
   if (record.cell.period > 0) orbit.period = record.cell.period;
-  orbit.x.assign(record.last.begin(), record.last.begin() + static_cast<std::ptrdiff_t>(n));
-  std::vector<double> gradient(n);
-  orbit.f = space_.method->at(point_).objective(orbit.x, gradient);
-  if (!std::isnan(record.cell.lyapunov)) orbit.lyapunov = {record.cell.lyapunov};
-  if (record.cell.rate == std::exp(record.cell.lyapunov)) orbit.rate = record.cell.rate;
-  std::vector<double> at_rest(record.last.begin(),
-                              record.last.begin() + std::ssize(map_.variables()));
-  for (std::size_t v = n; v < space_.method->positions; ++v) at_rest[v] = at_rest[v - n];
-  attractors.push_back({orbit, {at_rest}});
-  geometries_.emplace_back();
+  orbit.x = x;
+  orbit.f = points.f(x);
+  if (!neighbour && !std::isnan(radius)) orbit.lyapunov = {std::log(radius)};
+  if (!neighbour && radius < 1 - kNeutralLimit) orbit.rate = radius;
   return attractors.size();
 }
 

@@ -57,4 +57,32 @@ std::optional<std::vector<double>> refine_root(const Program& newton,
   return root;
 }
 
+bool confirm_root(const Program& newton, const std::vector<double>& state,
+                  const std::vector<double>& point, bool is_singular) {
+  constexpr int kDigits = 80, kMaxIterations = 6;
+  // The map's constants are doubles, so its branches may meet only to about this residual.
+  constexpr double kMaxRootResidual = 1e-14, kMaxSingularResidual = 1e-12;
+  constexpr double kMaxShift = 1e-6;
+
+  const PrecisionScope precision(kDigits);
+  const std::size_t n = state.size();
+  double size = 0;
+  for (const double value : state) size = std::max(size, std::abs(value));
+  Evaluator<BigFloat> step(newton);
+  step.set(state);
+  step.set(point, n);
+  if (step.run()[n] < kMaxSingularResidual && is_singular) return true;
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    std::vector<BigFloat> next;
+    for (std::size_t i = 0; i < n; ++i) {
+      next.push_back(step.input(i) + step[i]);
+      const double shift = std::abs(static_cast<double>(next[i]) - state[i]);
+      if (!(shift <= kMaxShift * (std::abs(state[i]) + kMaxShift * size))) return false;
+    }
+    step.set(next);
+    if (step.run()[n] < kMaxRootResidual) return true;
+  }
+  return false;
+}
+
 }  // namespace stepdyn::detail::inline fixed_points

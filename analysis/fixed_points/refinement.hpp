@@ -16,4 +16,9 @@ std::optional<std::vector<double>> refine_root(const Program& newton,
                                                const std::vector<double>& state,
                                                const std::vector<double>& point);
 
+/// Whether Newton's method in high precision finds a root very close to `state`. At a root that
+/// `is_singular` its step means nothing, so a residual at the level of rounding is enough there.
+bool confirm_root(const Program& newton, const std::vector<double>& state,
+                  const std::vector<double>& point, bool is_singular);
+
 }  // namespace stepdyn::detail::inline fixed_points

@@ -173,7 +173,11 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
                {"state", states[0]}};
     if (map.space().gradient_method != nullptr) entry.set("diverges", diverges);
     if (orbit.period && !has_converged(orbit.behaviour)) entry.set("cycle", states);
-    if (has_converged(orbit.behaviour)) entry.set("f", orbit.f);
+    const bool is_set = has_converged(orbit.behaviour) && states.size() > 1;
+    if (has_converged(orbit.behaviour)) {
+      entry.set("f", orbit.f);
+      entry.set("isolated", !is_set);
+    }
     list.push_back(entry);
     for (const std::vector<double>& state : states) {
       csv.integer(static_cast<std::int64_t>(number));
@@ -186,7 +190,9 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
     if (number <= kMaxPrinted)
       rows.push_back(
           {std::to_string(number), percent_text(tally.share(cells)),
-           detail::describe_behaviour(orbit) + (diverges ? " (diverging)" : ""),
+           detail::describe_behaviour(orbit) + (diverges ? " (diverging)"
+                                                : is_set ? " (not isolated)"
+                                                         : ""),
            orbit.lyapunov.empty() ? number_text({}) : fmt::format("{:.4g}", orbit.lyapunov[0]),
            join(values)});
   }
@@ -202,6 +208,17 @@ void summarise_basins(ReportBuilder& report, const Map& map, const AttractorMapp
     report.print(
         "  {} of the orbits end on neutral sets, such as invariant curves or a line of equilibria.",
         percent_text(tally.share(mapper.neutral)));
+  if (map.objective()) {
+    report.set("repelled", mapper.repelled);
+    report.set("without_limit", mapper.without_limit);
+  }
+  if (mapper.repelled > 0)
+    report.print("  {} of the runs stop at a stationary point that repels, which is no attractor.",
+                 percent_text(tally.share(mapper.repelled)));
+  if (mapper.without_limit > 0)
+    report.print(
+        "  {} of the runs meet the tolerance, but come near no stationary point when they go on.",
+        percent_text(tally.share(mapper.without_limit)));
   const std::size_t undecided =
       tally.behaviours[static_cast<std::size_t>(Behaviour::undecided)] - tally.failed;
   if (undecided > 0)

@@ -4,6 +4,7 @@
 #include "orbits/orbit.hpp"
 #include "rules/parameters.hpp"
 #include "spaces/method/curvature.hpp"
+#include "spaces/method/method_finder.hpp"
 #include "tasks/objective_flags.hpp"
 #include "text/strings.hpp"
 
@@ -166,7 +167,8 @@ Json report_method_equilibrium(ReportBuilder& report, const Map& map, const Equi
   const auto x = std::span(e.state).first(objective.size());
   std::vector<double> gradient(x.size());
   const double f = objective(x, gradient);
-  const bool is_no_minimum = detail::is_no_minimum(objective, x, 1);
+  const bool is_no_minimum =
+      !detail::is_stationary(map, e) || detail::is_no_minimum(objective, x, 1);
   report.print("    f = {:.9g}{}", f, is_no_minimum ? ", which is no minimum" : "");
   return {{"f", f}, {"no_minimum", is_no_minimum}};
 }

@@ -74,9 +74,16 @@ TEST_F(Cli, BasinsOfAMethodTellItsMinimaApart) {
       summary("map --step-length 0.1 --objective '(x^2-1)^2 + y^2' --basins x=-1.5:1.5:9,y=-1:1:4");
   std::vector<std::string> behaviours;
   for (const Json& each : json["attractors"]) behaviours.push_back(each["behaviour"]);
-  EXPECT_THAT(behaviours, testing::ElementsAre("converges", "no-minimum", "converges"));
-  EXPECT_EQ(json["attractors"][1]["cells"], 4);
+  EXPECT_THAT(behaviours, testing::ElementsAre("converges", "converges"));
+  // The starts with x = 0 reach the saddle.
+  EXPECT_EQ(json["repelled"], 4);
   EXPECT_EQ(header_of("o/map-attractors.csv"), "attractor,x,y");
+}
+
+TEST_F(Cli, AnEquilibriumWhereOnlyTheStepLengthVanishesIsNoMinimum) {
+  const Json json = summary("equilibria --step-length '0.1*f' --objective 'x^2-1' --no-plot");
+  ASSERT_GE(json["equilibria"].size(), 2U);
+  for (const Json& each : json["equilibria"]) EXPECT_EQ(each["no_minimum"], each["f"] != -1);
 }
 
 TEST_F(Cli, AMethodIsComparedWithAnotherFromPerturbedStarts) {

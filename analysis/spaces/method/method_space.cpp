@@ -12,6 +12,7 @@
 #include "rules/parameters.hpp"
 #include "solver/runs.hpp"
 #include "spaces/method/diagonal_objective.hpp"
+#include "spaces/method/method_finder.hpp"
 #include "spaces/method/method_map.hpp"
 #include "text/strings.hpp"
 
@@ -194,7 +195,7 @@ std::vector<std::string> MethodSpace::columns(const std::vector<Parameter>& /*pa
 std::unique_ptr<Finder> MethodSpace::finder(const Map& map, std::size_t period, Effort effort,
                                             Isa isa) const {
   if (!has_fixed_points(period)) return std::make_unique<NoFixedPoints>();
-  return system->finder(map, period, effort, isa);
+  return make_method_finder(*this, map, period, effort, isa);
 }
 
 Objective::Function MethodSpace::gradient_function(Evaluator<double>& evaluator,
