@@ -70,6 +70,11 @@ AttractorMapper::Label AttractorMapper::add_limit(const BasinRecord& record,
   }
   StationaryPoints& points = limits_->points;
   const double scale = limits_->scale_at(x);
+  for (std::size_t i = 0; i < attractors.size(); ++i) {
+    if (has_step_period(attractors[i], record.cell.period) && attractors[i].states.size() == 1 &&
+        points.are_one(x, attractors[i].orbit.x, scale))
+      return i + 1;
+  }
   const std::optional<std::vector<double>> neighbour = points.neighbour(x, scale);
   for (std::size_t i = 0; neighbour && i < attractors.size(); ++i) {
     auto& [known, states, cells] = attractors[i];

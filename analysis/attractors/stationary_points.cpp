@@ -33,14 +33,19 @@ StationaryPoints::Point StationaryPoints::gradient(const Point& x) {
 
 std::optional<StationaryPoints::Point> StationaryPoints::refine(Point x, double scale) {
   // At the minimum of xᵐ the error shrinks only by 1 − 1/(m − 1) a step.
-  constexpr int kMaxIterations = 200, kMaxHalvings = 4;
-  constexpr double kDifference = 1e-7, kLastStep = 1e-9, kMaxError = 1e-4;
+  constexpr int kMaxIterations = 200;
+  // In a curved valley ‖g‖ rises on the way, so it may fail to fall for this many steps.
+  constexpr int kMaxStalls = 8;
+  constexpr double kDifference = 1e-7, kLastStep = 1e-9, kMaxError = 2e-5, kRounding = 1e-13;
   // The damping of Levenberg and Marquardt, which keeps the step finite on a curve of minima.
   constexpr double kDamping = 1e-14;
   const auto n = std::ssize(x);
   const Point zero(x.size());
   Point g = gradient(x);
-  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+  std::optional<Point> best;
+  double least_slope = HUGE_VAL;
+  for (int iteration = 0, stalls = 0; iteration < kMaxIterations && stalls < kMaxStalls;
+       ++iteration, ++stalls) {
     const double slope = distance(g, zero);
     if (slope == 0) return x;
     const double h = std::max(kDifference * scale, 1e-11 * distance(x, zero));
@@ -56,27 +61,30 @@ std::optional<StationaryPoints::Point> StationaryPoints::refine(Point x, double 
       for (std::ptrdiff_t i = 0; i < n; ++i)
         matrix(i, j) = (high.begin()[i] - low.begin()[i]) / (2 * h);
     }
-    if (!(curvature > 0) || std::isinf(curvature + slope)) return {};
+    if (!(curvature > 0) || std::isinf(curvature + slope)) break;
     for (std::ptrdiff_t j = 0; j < n; ++j) {
       for (std::ptrdiff_t i = 0; i < n; ++i) matrix(i, j) /= curvature;
       matrix(n + j, j) = kDamping;
       right(j) = -g.begin()[j] / curvature;
     }
     const TallVector step = least_squares(matrix, right);
-    double moved = 0;
-    for (int halvings = 0; halvings <= kMaxHalvings && moved == 0; ++halvings) {
-      Point next = x;
-      for (std::ptrdiff_t i = 0; i < n; ++i) next.begin()[i] += std::ldexp(step(i), -halvings);
-      const Point next_g = gradient(next);
-      if (!(distance(next_g, zero) < slope)) continue;
-      moved = distance(next, x);
-      x = next;
-      g = next_g;
+    Point next = x;
+    for (std::ptrdiff_t i = 0; i < n; ++i) next.begin()[i] += step(i);
+    const double length = distance(next, x);
+    if (slope < least_slope) {
+      least_slope = slope;
+      stalls = 0;
+      if (std::max(length, slope / curvature) <= kMaxError * scale) best = x;
     }
-    if (moved <= kLastStep * scale)
-      return slope <= kMaxError * scale * curvature ? std::optional(x) : std::nullopt;
+    g = gradient(next);
+    // Once g is a rounding error, a step along a curve of minima may be of any length.
+    if (slope <= kRounding * curvature * (scale + distance(x, zero)) &&
+        !(distance(g, zero) < slope))
+      return x;
+    if (length <= kLastStep * scale) return best ? std::optional(next) : std::nullopt;
+    x = next;
   }
-  return {};
+  return best;
 }
 
 std::optional<StationaryPoints::Point> StationaryPoints::neighbour(const Point& x, double scale) {
@@ -98,6 +106,17 @@ std::optional<StationaryPoints::Point> StationaryPoints::neighbour(const Point& 
     }
   }
   return {};
+}
+
+bool StationaryPoints::are_one(const Point& a, const Point& b, double scale) {
+  if (distance(a, b) > kNearby * scale) return false;
+  // Not the midpoint, where two symmetric minima have a saddle.
+  constexpr double kFraction = 0.382;
+  Point between = a;
+  for (std::size_t i = 0; i < a.size(); ++i) between[i] += kFraction * (b[i] - a[i]);
+  const Point zero(a.size());
+  return distance(gradient(between), zero) <
+         std::max(distance(gradient(a), zero), distance(gradient(b), zero));
 }
 
 bool StationaryPoints::is_at_level(const Point& x, double level, double scale) {

@@ -22,6 +22,9 @@ class StationaryPoints {
   std::optional<Point> refine(Point x, double scale);
   /// Another stationary point close to the stationary point x, if that is not isolated.
   std::optional<Point> neighbour(const Point& x, double scale);
+  /// Whether two results of refine() are close, with no larger gradient between them. Those of one
+  /// very flat minimum can lie on opposite sides of it.
+  bool are_one(const Point& a, const Point& b, double scale);
   double f(const Point& x);
   /// Whether f at x equals `level`, compared with how much it varies nearby.
   bool is_at_level(const Point& x, double level, double scale);

@@ -79,6 +79,20 @@ TEST(MethodBasins, OneMinimumIsOneAttractorAtAnyTolerance) {
   }
 }
 
+TEST(MethodBasins, RunsThatStopInACurvedValleyHaveItsMinimumAsTheirLimit) {
+  const Map map = method_on(Rule::named("bb1"), "100*(y - x^2)^2 + (1 - x)^2",
+                            {.tolerance = 1e-3, .line_search = LineSearch::gll});
+  const Basins found = basins_in_square(map, 2, 20);
+  ASSERT_EQ(found.attractors.size(), 1U);
+  EXPECT_EQ(found.attractors[0].cells, 400U);
+  EXPECT_NEAR(found.attractors[0].orbit.x[0], 1, 1e-9);
+}
+
+TEST(MethodBasins, AVeryFlatMinimumIsOneAttractorFromBothSides) {
+  const Map map = method_on(Rule::named("bb1"), "(x - 1)^6 + y^2");
+  EXPECT_EQ(basins_in_square(map, 2, 20).attractors.size(), 1U);
+}
+
 TEST(MethodBasins, AHugeFirstGradientMakesNoAttractors) {
   const Basins found = basins(method_on(Rule::named("bb1"), "exp(x) - x", {.tolerance = 1e-9}),
                               {{"x_prev", -5, 40, 12}, {"x", -5, 40, 12}});
