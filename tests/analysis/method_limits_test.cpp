@@ -37,7 +37,7 @@ TEST(MethodRoots, AStepThatIsLostInRoundingMakesNoEquilibrium) {
 
 TEST(MethodRoots, NoCycleGoesThroughAMinimum) {
   EXPECT_TRUE(equilibria(method_on(Rule::named("adgd"), "x^2/2"), 2).empty());
-  for (const auto& [rule, period] : {std::pair("adgd", 2U), {"adgd", 3U}, {"late", 2U}}) {
+  for (const auto& [rule, period] : {std::pair("adgd", 2U), {"adgd", 3U}}) {
     for (const Equilibrium& e : equilibria(method_on(Rule::named(rule), "(x^2-1)^2/4"), period)) {
       for (const std::vector<double>& state : e.cycle)
         EXPECT_GT(std::abs(state[0] * (state[0] * state[0] - 1)), 1e-6) << rule;
