@@ -4,14 +4,14 @@ file(GLOB_RECURSE task_sources CONFIGURE_DEPENDS tasks/*.cpp paper_claims/*.cpp
      paper_experiments/*.cpp plot_data/*.cpp prover/*.cpp theorems/*.cpp)
 # These spend most of it there, but have loops of their own.
 file(GLOB_RECURSE study_sources CONFIGURE_DEPENDS comparison/*.cpp continuation/*.cpp
-     rule_search/*.cpp solver_check/*.cpp)
+     rule_search/*.cpp)
 list(REMOVE_ITEM sources ${task_sources} ${study_sources})
 
 add_library(stepdyn STATIC ${sources})
 add_library(stepdyn::stepdyn ALIAS stepdyn)
 stepdyn_precompile(stepdyn)
 stepdyn_unite_folders(stepdyn
-  "dynamics|fixed_points|orbits|attractors|parallel|sweeps|storage")
+  "dynamics|fixed_points|orbits|attractors|parallel|sweeps|storage|solver_check")
 target_include_directories(stepdyn PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 
 add_library(stepdyn_detail INTERFACE)
@@ -31,7 +31,7 @@ function(add_light_part target level)
 endfunction()
 
 add_light_part(stepdyn_studies 1 ${study_sources})
-stepdyn_unite_folders(stepdyn_studies "comparison|continuation|rule_search|solver_check")
+stepdyn_unite_folders(stepdyn_studies "comparison|continuation|rule_search")
 
 add_light_part(stepdyn_tasks g ${task_sources})
 stepdyn_unite_folders(stepdyn_tasks "prover|theorems|paper_claims|paper_experiments|plot_data")
