@@ -191,7 +191,7 @@ Json line_search_settings(const SolveOptions& options) {
                         : options.backtrack        ? Json(options.backtrack)
                                                    : Json("interpolation")},
           {"max-step", options.max_step},
-          {"safeguard", "alpha = |y|/|s| where s'y <= 0"}};
+          {"safeguard", "alpha = |y|/|s| where s'y <= 0; a step 10 times as long where y = 0"}};
 }
 
 std::string line_search_text(const SolveOptions& options) {

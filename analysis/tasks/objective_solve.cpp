@@ -74,7 +74,7 @@ void print_one_run(ReportBuilder& report, const Objective& objective, const Solu
     report.print_wrapped(explanation_of(solution.status) + " The best point is kept.", 2);
   report.print("  It took {} gradients and {} values of f.", solution.gradients, solution.values);
   if (solution.safeguarded > 0) {
-    report.print("  The safeguard α = ‖y‖/‖s‖ took the rule's place in {} of the steps.",
+    report.print("  The safeguard, usually α = ‖y‖/‖s‖, took the rule's place in {} of the steps.",
                  solution.safeguarded);
   }
   report.print("  f = {:.12g}, ‖g‖ = {} and ‖g‖/‖g₁‖ = {}", solution.f.value_or(NAN),

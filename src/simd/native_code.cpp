@@ -77,7 +77,8 @@ void NativeCode::count_runs(const Kernels& kernels, double runs, double expected
   const Isa isa = isa_of(kernels);
   if (isa == Isa::scalar) return;
   const double seconds_per_operation = ((runs_ += runs) + expected) * kInterpreterSeconds *
-                                       static_cast<double>(kLanes / c_register_width(isa));
+                                       static_cast<double>(kLanes) /
+                                       static_cast<double>(c_register_width(isa));
   if (seconds_per_operation < kPayback * kCompilerOperationSeconds) return;
 
   CompilerQueue& queue = compiler_queue();

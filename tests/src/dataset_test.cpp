@@ -95,8 +95,8 @@ TEST(CsvDataset, ReadsEveryWayOfSavingTheSameExamples) {
            "3,3,malignant,benign\n0.5,0,7,1\n1.25,-2,8,0\n3,4,9.5,1\n",
            "id,diagnosis,a,b,c,\n842,M,0.5,0,7\n17,B,1.25,-2,8\n90,M,3,4,9.5\n",
            // A spreadsheet with a title, names, units and a footnote.
-           "Study,,,,\nwho,a,b,c,ill\n,cm,kg,s,\nAl,.5,0,7,yes\nBo,1.25,-2,8,no\nCy,3,4,9.5,"
-           "yes\nEnd",
+           ("Study,,,,\nwho,a,b,c,ill\n,cm,kg,s,\nAl,.5,0,7,yes\nBo,1.25,-2,8,no\nCy,3,4,9.5,"
+            "yes\nEnd"),
            "400,410,420,class\n0.5,0,7,1\n1.25,-2,8,0\n400,410,420,class\n3,4,9.5,1\n",
        }) {
     Examples read;
@@ -117,7 +117,7 @@ TEST(CsvDataset, SaysHowItReadTheTable) {
 
 TEST(CsvDataset, AnIdIsNoFeatureButAWordThatEndsInIdIs) {
   const auto features = [](const std::string& heading) {
-    return dataset_of("a," + heading + ",kind\n1,5,no\n2,6,yes\n7,9,no\n").features;
+    return dataset_of(fmt::format("a,{},kind\n1,5,no\n2,6,yes\n7,9,no\n", heading)).features;
   };
   for (const char* const id :
        {"PatientID", "patient_id", "SampleID", "PATIENTID", "lab.id", "RunId"})
@@ -156,8 +156,10 @@ TEST(CsvDataset, NamesTheLineAndTheCauseOfARefusal) {
            {"5,inf,1", "'inf' in column 2 ('b') is not a finite number"},
            {"5,6,1,7", "this row has 4 cells, but the others have 3"}}) {
     const std::string others = "1,2,0\n3,4,1\n8,9,1\n";
-    EXPECT_THAT(dataset_refusal("a,b,kind\n" + others + row), HasSubstr("line 5: " + cause));
-    EXPECT_THAT(dataset_refusal("a,b,kind\n" + row + "\n" + others), HasSubstr("line 2: " + cause));
+    EXPECT_THAT(dataset_refusal(fmt::format("a,b,kind\n{}{}", others, row)),
+                HasSubstr("line 5: " + cause));
+    EXPECT_THAT(dataset_refusal(fmt::format("a,b,kind\n{}\n{}", row, others)),
+                HasSubstr("line 2: " + cause));
   }
   EXPECT_THAT(dataset_refusal("a,b,kind\nabc,6,1\n1,2,0\n3,4,1\n8,9,1\n"),
               HasSubstr("line 2: 'abc'"));

@@ -272,10 +272,10 @@ class CompareCommand final : public Task {
         replaced += static_cast<double>(comparison.safeguarded[run]);
       }
       if (replaced <= steps / 2) continue;
-      report.warn(fmt::format(
-          "the safeguard α = ‖y‖/‖s‖ took the place of {} in {} of the steps, so its costs say "
-          "little about that rule.",
-          names[solver].text, percent_text(replaced / steps)));
+      report.warn(
+          fmt::format("the safeguard took the place of {} in {} of the steps, so its costs say "
+                      "little about that rule.",
+                      names[solver].text, percent_text(replaced / steps)));
     }
   }
 
