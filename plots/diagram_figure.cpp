@@ -40,6 +40,15 @@ Panel step_period_panel(const Diagram& diagram, const Scale& x) {
   return panel;
 }
 
+constexpr const char* kStepLengths = "last step lengths";
+
+Panel step_length_panel(const detail::DiagramPlotData& data, const Scale& x) {
+  Panel panel{"", x, {kStepLengths, true}, {{{}, dots(kBlue, 0.5)}}};
+  for (const auto& [value, length] : detail::step_length_points(data))
+    panel.series[0].points.emplace_back(x.at(value), panel.y.at(length));
+  return panel;
+}
+
 }  // namespace
 
 Figure figure_of(const detail::DiagramPlotData& data) {
@@ -93,7 +102,8 @@ Figure figure_of(const detail::DiagramPlotData& data) {
     panels = {density, field_panel(diagram, x, {"largest exponent"}, &Cell::lyapunov, 0)};
     if (map.space().gradient_method != nullptr)
       panels.push_back(field_panel(diagram, x, {"convergence rate"}, &Cell::rate, 1));
-    if (map.objective()) panels.push_back(step_period_panel(diagram, x));
+    if (map.objective())
+      panels.insert(panels.end(), {step_length_panel(data, x), step_period_panel(diagram, x)});
   } else {
     density.shaded.clear();
   }
@@ -114,13 +124,19 @@ Figure figure_of(const detail::DiagramPlotData& data) {
   }
   if (count_with(&Cell::cost_ratio) > 0)
     add_costs({"cost ratio"}, &Cell::cost_ratio, 1, &detail::CostInterval::ratio);
-  // If every orbit converges to one point, x itself shows nothing.
+  // If every orbit converges to one point, a strip is enough for x.
   const auto is_at_the_limit = [&, &diagram = diagram](const auto& extent) {
     return std::abs(extent.first - diagram.extents[0].first) < (diagram.hi - diagram.lo) / kBins;
   };
-  if (map.objective() && !map.costing() && count_with(&Cell::cost) == count &&
-      std::ranges::all_of(diagram.extents, is_at_the_limit))
-    panels.erase(panels.begin());
+  const bool has_one_limit = map.objective() && !map.costing() &&
+                             count_with(&Cell::cost) == count &&
+                             std::ranges::all_of(diagram.extents, is_at_the_limit);
+  if (has_one_limit) {
+    Panel strip{"", x, density.y, {{{}, dots(kBlue, 0.5)}}};
+    for (std::size_t i = 0; i < count; ++i)
+      strip.series[0].points.emplace_back(x.at(diagram.axis[i]), diagram.extents[i].first);
+    panels[0] = strip;
+  }
   drop_blank_panels(panels);
   std::vector<LegendEntry> legend;
   for (Panel& panel : panels) {
@@ -146,9 +162,13 @@ Figure figure_of(const detail::DiagramPlotData& data) {
   constexpr double kMain = 2.7;
   constexpr double kStrip = 1.05;
   constexpr double kGap = 0.13;
-  const Box frame{kLeftMargin + 0.05, kHeadingHeight, kFullWidth - kLeftMargin - 0.25,
-                  (panels[0].image ? kMain : kStrip) +
-                      static_cast<double>(panels.size() - 1) * (kGap + kStrip)};
+  const auto height_of = [&](const Panel& panel) {
+    return panel.image || (has_one_limit && panel.y.label == kStepLengths) ? kMain : kStrip;
+  };
+  double total =
+      (panels[0].image ? kMain : kStrip) + static_cast<double>(panels.size() - 1) * (kGap + kStrip);
+  for (const Panel& panel : std::span(panels).subspan(1)) total += height_of(panel) - kStrip;
+  const Box frame{kLeftMargin + 0.05, kHeadingHeight, kFullWidth - kLeftMargin - 0.25, total};
   const double note_top = frame.bottom() + kAxisHeight + legend_height(legend, frame.width);
   constexpr std::array kCarried{"", ", carried upwards", ", carried downwards"};
   const std::string heading = detail::with_problem(map, detail::describe(map, {diagram.axis})) +
@@ -158,7 +178,7 @@ Figure figure_of(const detail::DiagramPlotData& data) {
       begin_figure("bifurcation", heading, kFullWidth, note_top, divergence + " " + remark);
   double top = frame.top;
   for (const Panel& panel : panels) {
-    const double height = panel.image ? kMain : kStrip;
+    const double height = height_of(panel);
     draw(figure, {frame.left, top, frame.width, height}, panel);
     top += height + kGap;
   }

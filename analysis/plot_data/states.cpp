@@ -8,11 +8,23 @@
 #include "orbits/divergence.hpp"
 #include "orbits/orbit.hpp"
 #include "rules/parameters.hpp"
+#include "spaces/method/diagonal_objective.hpp"
 
 namespace stepdyn::detail::inline plot_data {
 namespace {
 
 Circles circles_of(const Map& map) { return map.space().circles_at(checked_point(map)); }
+
+/// The map of the same rule and objective, with its start and values, under other options.
+Map with_method(const Map& map, const SolveOptions& method) {
+  Map result(*map.rule(), *map.objective(), method);
+  for (const Parameter& parameter : map.parameters()) {
+    if (parameter.value) result = result.with(parameter.name, *parameter.value);
+  }
+  std::vector<double> start;
+  for (const Parameter& variable : start_variables_of(map)) start.push_back(*variable.value);
+  return result.with_start(start);
+}
 
 }  // namespace
 
@@ -105,6 +117,34 @@ PlanePoints repeller_points(const DiagramPlotData& data) {
     const Cell& cell = diagram.cells[i];
     if (is_on_repeller(cell.period, cell.lyapunov, data.options.duration.steps))
       points.emplace_back(diagram.axis[i], diagram.extents[i].first / unit);
+  }
+  return points;
+}
+
+PlanePoints step_length_points(const DiagramPlotData& data) {
+  constexpr std::size_t kMaxOrbits = 400, kMaxLengths = 16;
+  const std::vector<Cell>& cells = data.diagram.cells;
+  const auto repeats = [](const Cell& cell) {
+    return has_converged(cell.behaviour) && cell.period > 0;
+  };
+  if (data.options.carry != Carry::none || std::ranges::none_of(cells, repeats)) return {};
+  // On a quadratic, rounding never takes over, so the step lengths can be given time to settle.
+  SolveOptions method = data.map.method();
+  if (is_diagonal(*data.map.objective())) method.tolerance = std::min(method.tolerance, 1e-60);
+  const Map map = data.map.space().method->size < data.map.objective()->size()
+                      ? data.map
+                      : with_method(data.map, method);
+  const Duration duration{0, data.options.duration.transient + data.options.duration.steps};
+  PlanePoints points;
+  for (std::size_t i = 0; i < cells.size(); i += (cells.size() + kMaxOrbits - 1) / kMaxOrbits) {
+    if (!has_converged(cells[i].behaviour)) continue;
+    const double value = data.diagram.axis[i];
+    std::vector<double> lengths;
+    orbit(map.with(data.diagram.axis.name, value), {duration},
+          [&](const OrbitPoint& row) { lengths.push_back(1 / row.values.back()); });
+    const std::size_t count =
+        std::min(cells[i].period > 0 ? cells[i].period : kMaxLengths, lengths.size() / 2);
+    for (const double length : std::span(lengths).last(count)) points.emplace_back(value, length);
   }
   return points;
 }

@@ -31,5 +31,8 @@ PlanePoints phase_portrait(const Map& map, std::span<const OrbitPoint> rows, boo
 PlanePoints projection(const MapPlotData& data, const Attractor& attractor);
 /// The parameter and the plotted coordinate of each orbit that rests on a repelling cycle.
 PlanePoints repeller_points(const DiagramPlotData& data);
+/// The parameter and the last step lengths of a method's orbits that converge. Empty unless the
+/// step lengths of one of them are found to repeat.
+PlanePoints step_length_points(const DiagramPlotData& data);
 
 }  // namespace stepdyn::detail::inline plot_data

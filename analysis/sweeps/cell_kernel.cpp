@@ -165,7 +165,9 @@ void CellKernel::observe(ParameterBatch& points, const std::vector<Lanes>& start
     } else {
       observe_scalar(points.at(lane), ParameterBatch{starts}.at(lane), cell, details);
     }
-    if (has_converged(cell.behaviour)) details.extent = {details.last, details.last};
+    if (has_converged(cell.behaviour) ||
+        (map_.objective() && cell.behaviour == Behaviour::equilibrium))
+      details.extent = {details.last, details.last};
     if (lane_details != nullptr) lane_details[lane] = details;
   }
 }

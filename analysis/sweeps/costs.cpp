@@ -10,6 +10,7 @@
 #include "parallel/jobs.hpp"
 #include "rules/parameters.hpp"
 #include "solver/runs.hpp"
+#include "spaces/method/diagonal_objective.hpp"
 #include "sweeps/grid.hpp"
 
 namespace stepdyn {
@@ -41,7 +42,8 @@ std::vector<double> log_costs(const MethodInstance& method, const Rule& rule,
   for (std::size_t start = 0; start < costing.starts; ++start) {
     const Objective objective =
         method.objective.perturbed(costing.seed * Costing::kMaxStarts + start);
-    const Solution solution = solve(objective, rule, options);
+    const Solution solution =
+        solve(objective, rule, with_exact_first_step(options, rule, objective));
     if (solution.status != Status::converged) return {};
     logs.push_back(std::log(static_cast<double>(solution.gradients)));
   }

@@ -55,9 +55,13 @@ class DiagramBuilder {
            has_failed(column.cell.behaviour, column.cell.lyapunov);
   }
 
-  /// A method that has converged takes no measured steps, and is drawn at its last point.
-  static bool is_measured(const Column& column) {
-    return !ended_early(column) && !has_converged(column.cell.behaviour);
+  /// A method that has come to rest takes no measured steps, and is drawn at its last point.
+  [[nodiscard]] bool is_at_limit(const Column& column) const {
+    return has_converged(column.cell.behaviour) ||
+           (map_.objective() && column.cell.behaviour == Behaviour::equilibrium);
+  }
+  [[nodiscard]] bool is_measured(const Column& column) const {
+    return !ended_early(column) && !is_at_limit(column);
   }
 
   std::vector<Column> run_columns(ParameterBatch points, const std::vector<Lanes>& starts) const {
@@ -155,7 +159,7 @@ class DiagramBuilder {
     });
     for (std::size_t lane = 0; lane < columns.size(); ++lane) {
       Column column = columns[lane];
-      if (has_converged(column.cell.behaviour))
+      if (is_at_limit(column))
         count(lane, column.details.last[shown_], static_cast<double>(options_.duration.steps));
       if (!is_measured(column) || !column.details.used_scalar_path) continue;
       const auto start = std::span(column.start).first(map_.dimension());

@@ -1,12 +1,16 @@
 // The part of ModelFlags that makes the map of a whole method on an objective.
 
 #include <algorithm>
+#include <numbers>
+#include <utility>
 
+#include "objectives/objective_code.hpp"
 #include "rules/inputs.hpp"
 #include "rules/naming.hpp"
 #include "rules/parameters.hpp"
 #include "rules/tuning.hpp"
 #include "solver/problem_parameters.hpp"
+#include "solver/stop_rule.hpp"
 #include "spaces/method/curvature.hpp"
 #include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_map.hpp"
@@ -54,7 +58,105 @@ void add_default_ranges(const Rule& rule, const Objective& objective, const Swee
   }
 }
 
+/// Values between 0.6 and 0.9 that differ by variable, so that no symmetry or round number of the
+/// objective is likely to matter.
+std::vector<double> generic_start(std::size_t size) {
+  std::vector<double> start;
+  for (std::size_t i = 1; i <= size; ++i) {
+    const double place = std::fmod(static_cast<double>(i) * std::numbers::phi, 1);
+    start.push_back(std::round(6e5 + 3e5 * place) / 1e6);
+  }
+  return start;
+}
+
+/// Whether --basins gives every variable its start.
+bool sweeps_whole_start(const Invocation& invocation, const Objective& objective) {
+  const auto basins = invocation.request.options.find("basins");
+  if (basins == invocation.request.options.end()) return false;
+  std::vector<std::string> names;
+  for (const std::string_view axis : split(basins->second, ','))
+    names.push_back(name_and_text(axis).first);
+  for (std::size_t i = 0; i < objective.size(); ++i) {
+    if (std::ranges::count(names, objective.variable_name(i)) == 0) return false;
+  }
+  return true;
+}
+
+/// Whether the gradient at the start is mere rounding, next to that at a point nearby.
+bool starts_at_stationary_point(const Objective& objective) {
+  const auto steepness = [&](const std::vector<double>& x) {
+    std::vector<double> gradient(x.size());
+    objective(x, gradient);
+    return infinity_norm(gradient);
+  };
+  return steepness(objective.start()) <= 1e-12 * steepness(objective.perturbed(1).start());
+}
+
 }  // namespace
+
+Rule ModelFlags::swept_rule(const Invocation& invocation, const SweepDefaults& defaults,
+                            const std::vector<Assignment>& given) const {
+  try {
+    return base_rule(invocation, given);
+  } catch (const InputError&) {
+    if (defaults.max_ranges == 0 || !(objectives_.given() || has_line_search_or_bound(method_)))
+      throw;
+    for (const std::string_view names : {"eta", "beta", "eta,beta"}) {
+      std::vector<Assignment> more = given;
+      for (const std::string_view name : split(names, ','))
+        more.push_back({.name = std::string(name), .range = Axis{std::string(name), 0.1, 0.9, 2}});
+      try {
+        return base_rule(invocation, more);
+      } catch (const InputError&) {
+        continue;
+      }
+    }
+    throw;
+  }
+}
+
+Objective ModelFlags::started(const Invocation& invocation, const Objective& objective) const {
+  if (start_.size() == objective.size()) return objective.with_start(start_);
+  if (!start_.empty() || !objective.code().lacks_start) return objective;
+  const std::vector<double> start = generic_start(objective.size());
+  // The commands of a lesser scope follow no orbit from the start.
+  if (scope_ == Scope::costs && !sweeps_whole_start(invocation, objective) &&
+      !std::exchange(has_noted_start_, true)) {
+    constexpr std::size_t kMaxListed = 3;
+    std::vector<std::string> parts;
+    for (std::size_t i = 0; i < std::min(start.size(), kMaxListed); ++i)
+      parts.push_back(fmt::format("{} = {}", objective.variable_name(i), start[i]));
+    if (start.size() > kMaxListed) parts.emplace_back("…");
+    invocation.note("the objective gives no start, so a generic one is taken: " + join(parts) +
+                    "; see --start");
+  }
+  return objective.with_start(start);
+}
+
+void ModelFlags::check_method(const Invocation& invocation, const Model& model) const {
+  std::vector<std::string> missing, flags;
+  for (const Parameter& parameter : model.map.parameters()) {
+    if (parameter.value || find_named(model.axes, parameter.name) != model.axes.end()) continue;
+    missing.push_back(parameter.name);
+    flags.push_back("--param " + parameter.name + "=V");
+  }
+  if (!missing.empty()) {
+    throw InputError(fmt::format("the parameter{} {} {} no value; give {}",
+                                 missing.size() == 1 ? "" : "s", join(missing, " and "),
+                                 missing.size() == 1 ? "has" : "have", join(flags, " ")));
+  }
+  if (model.axes.empty() || scope_ != Scope::costs) return;
+  const auto is_stationary_at = [&](double Axis::*end) {
+    Map map = model.map;
+    for (const Axis& axis : model.axes) map = map.with(axis.name, axis.*end);
+    return starts_at_stationary_point(*map.objective());
+  };
+  if (is_stationary_at(&Axis::lo) && is_stationary_at(&Axis::hi)) {
+    invocation.warnings.insert(
+        "The start is a stationary point of f, so the orbits stay there, and say nothing of the "
+        "method. Give another with --start.");
+  }
+}
 
 bool ModelFlags::follows_method(const Rule& rule, const std::vector<Assignment>& given) const {
   const bool sweeps_bound = find_named(given, kMaxStepParameter) != given.end() &&
@@ -115,8 +217,7 @@ Model ModelFlags::method_model(const Invocation& invocation, Rule rule,
                                std::vector<Assignment>& given) const {
   if (scope_ == Scope::rules) require_gradient_steps(rule, "the cross-check");
   if (find_named(given, "p") == given.end()) rule = rule.with_defaults();
-  Objective objective = objective_of(invocation, rule, defaults, given);
-  if (start_.size() == objective.size()) objective = objective.with_start(start_);
+  const Objective objective = started(invocation, objective_of(invocation, rule, defaults, given));
   add_default_ranges(rule, objective, defaults, given);
 
   SolveOptions options = method_;

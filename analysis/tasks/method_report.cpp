@@ -13,6 +13,20 @@ namespace {
 
 constexpr std::size_t kMaxListedPoints = 8;
 
+std::string count_text(std::int64_t count, const char* noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// A rate that would round to 1 is given by its distance from 1.
+std::string rate_text(double rate) {
+  return rate < 1 && number_text(rate) == "1" ? fmt::format("1 − {:.2g}", 1 - rate)
+                                              : number_text(rate);
+}
+
+std::string value_text(double value, int digits) {
+  return std::isnan(value) ? "NaN" : fmt::format("{:.{}g}", value, digits);
+}
+
 void print_cycle(ReportBuilder& report, const Map& map,
                  const std::vector<std::vector<double>>& points, std::size_t indent) {
   std::vector<std::string> parts;
@@ -26,14 +40,22 @@ void print_convergence(ReportBuilder& report, const Map& map, const Orbit& orbit
   if (orbit.length == 0) {
     report.print("  The start itself meets the tolerance. Give another with --start.");
   } else {
-    report.print("  It meets {} after {} steps and {} gradients.", stop_text(map.method()),
-                 orbit.length, *orbit.cost);
+    report.print("  It meets {} after {} and {}.", stop_text(map.method()),
+                 count_text(orbit.length, "step"), count_text(*orbit.cost, "gradient"));
   }
   if (orbit.behaviour == Behaviour::no_minimum)
-    report.warn("That point is no minimum: close by, f falls away from it, as at a saddle.");
+    report.warn(
+        "That point is no minimum: f keeps falling from it, as at a saddle, at an inflection or on "
+        "a long slope.");
+  if (map.method().stop == StopRule::relative && *orbit.gradient_norm > 1) {
+    report.warn(
+        fmt::format("‖g‖ is still {:.3g}, since the tolerance is relative to ‖g‖ at the start. "
+                    "With --stop infinity it is absolute.",
+                    *orbit.gradient_norm));
+  }
   if (!orbit.rate) return;
   const bool is_asymptotic = !orbit.lyapunov.empty() && orbit.rate == std::exp(orbit.lyapunov[0]);
-  report.print("  rate {}, {}", number_text(orbit.rate),
+  report.print("  rate {}, {}", rate_text(*orbit.rate),
                is_asymptotic ? "from the multipliers there" : "as the mean over the run");
 }
 
@@ -72,7 +94,12 @@ void report_method_orbit(ReportBuilder& report, const Map& map, const Orbit& orb
                  {"f", orbit.f},
                  {"gradient_norm", orbit.gradient_norm}});
   if (orbit.behaviour == Behaviour::unbounded) {
-    report.print("  The method diverges, as is seen after {} steps.", orbit.length);
+    if (orbit.length == 0) {
+      report.print("  The method diverges at its first step.");
+    } else {
+      report.print("  The method diverges, or x runs off. The orbit ends after {}.",
+                   count_text(orbit.length, "step"));
+    }
     return;
   }
   if (orbit.behaviour == Behaviour::periodic && last.size() >= *orbit.period) {
@@ -84,16 +111,27 @@ void report_method_orbit(ReportBuilder& report, const Map& map, const Orbit& orb
     report.set("cycle", points);
     print_cycle(report, map, points, 2);
   } else {
-    report.print_wrapped(fmt::format("The last point has {}, with f = {:.9g} and ‖g‖ = {:.3g}.",
-                                     position_text(map, orbit.x), *orbit.f, *orbit.gradient_norm),
-                         2);
+    report.print_wrapped(
+        fmt::format("The last point has {}, with f = {} and ‖g‖ = {}.", position_text(map, orbit.x),
+                    value_text(*orbit.f, 9), value_text(*orbit.gradient_norm, 3)),
+        2);
   }
   if (orbit.cost) print_convergence(report, map, orbit);
-  if (!orbit.failure.empty())
-    report.print("  The orbit ends after {} steps, as {}.", orbit.length, orbit.failure);
+  if (!orbit.failure.empty()) {
+    report.print_wrapped(
+        fmt::format(
+            "The orbit ends {}, as {}.",
+            orbit.length == 0 ? "at its start" : "after " + count_text(orbit.length, "step"),
+            orbit.failure),
+        2);
+  } else if (orbit.behaviour == Behaviour::undecided) {
+    report.print("  It shows no cycle and no steady trend in {}. More --steps may decide it.",
+                 count_text(orbit.length, "step"));
+  }
   if (orbit.behaviour == Behaviour::slow) {
-    report.print("  It is still descending after {} steps{}. More --steps follow it further.",
-                 orbit.length, orbit.rate ? ", at the rate " + number_text(orbit.rate) : "");
+    report.print("  It is still descending after {}{}. More --steps follow it further.",
+                 count_text(orbit.length, "step"),
+                 orbit.rate ? ", at the rate " + rate_text(*orbit.rate) : "");
   }
   if (orbit.behaviour == Behaviour::wanders) {
     report.print_wrapped(
@@ -130,7 +168,9 @@ void report_method_cells(ReportBuilder& report, const Map& map, const detail::Ce
                          2);
   }
   if (count(Behaviour::no_minimum) > 0)
-    report.print("  no-minimum: the tolerance is met at a point such as a saddle.");
+    report.print(
+        "  no-minimum: the tolerance is met where f keeps falling, as at a saddle or on a long "
+        "slope.");
   if (count(Behaviour::slow) > 0)
     report.print(
         "  slow: still descending when the steps run out; more --steps follow it further.");

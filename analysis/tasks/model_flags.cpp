@@ -137,7 +137,7 @@ Model ModelFlags::system_model(const Invocation& invocation) const {
 
 Model ModelFlags::rule_model(const Invocation& invocation, const SweepDefaults& defaults,
                              std::vector<Assignment>& given) const {
-  const Rule rule = base_rule(invocation, given);
+  const Rule rule = swept_rule(invocation, defaults, given);
   std::erase_if(given, [](const Assignment& a) { return a.is_adaptive(); });
   Model model = follows_method(rule, given) ? method_model(invocation, rule, defaults, given)
                                             : gradient_model(invocation, rule, defaults, given);
@@ -259,6 +259,7 @@ Model ModelFlags::model(const Invocation& invocation, const SweepDefaults& defau
 
   if (model.axes.empty()) tune_to_quadratic(map);
   set_start_and_box(map);
+  if (map.objective()) check_method(invocation, model);
   if (const auto costing = scope_ == Scope::costs
                                ? costs_.costing(invocation, map.objective().has_value())
                                : std::nullopt) {

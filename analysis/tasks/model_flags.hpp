@@ -90,6 +90,14 @@ class ModelFlags : public RuleFlags {
                                        std::vector<Assignment>& given) const;
   /// Gives a built-in rule with momentum, if it has no coefficients, the best for a quadratic.
   void tune_to_quadratic(Map& map) const;
+  /// base_rule(). In a sweep of a whole method, a formula may also read eta and beta without
+  /// values.
+  [[nodiscard]] Rule swept_rule(const Invocation& invocation, const SweepDefaults& defaults,
+                                const std::vector<Assignment>& given) const;
+  /// The objective with the start of --start, or with a generic one if it has none of its own.
+  [[nodiscard]] Objective started(const Invocation& invocation, const Objective& objective) const;
+  /// Refuses parameters that lack values, and warns of a sweep from a stationary point.
+  void check_method(const Invocation& invocation, const Model& model) const;
   [[nodiscard]] Model method_model(const Invocation& invocation, Rule rule,
                                    const SweepDefaults& defaults,
                                    std::vector<Assignment>& given) const;
@@ -103,6 +111,7 @@ class ModelFlags : public RuleFlags {
   CostFlags costs_;
   ObjectiveFlags objectives_;
   SolveOptions method_;
+  mutable bool has_noted_start_ = false;
 };
 
 /// The default of --steps for a map in n dimensions. Its orbits are mostly chaotic, and with fewer

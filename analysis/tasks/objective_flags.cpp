@@ -172,7 +172,15 @@ void declare_line_search(Flags& flags, SolveOptions& options, std::string_view d
               });
   flags.number("--backtrack V", options.backtrack,
                "The factor by which the line search shortens a step [by interpolation]");
-  flags.number("--max-step D", options.max_step, "An upper bound on the length ‖s‖ of a step");
+  flags.value("--max-step D", "An upper bound on the length ‖s‖ of a step", "",
+              [&options](const std::string& text) {
+                if (text.find(':') != std::string::npos) {
+                  throw InputError(
+                      "--max-step takes one number; map, bifurcation and boundary "
+                      "sweep the bound with --param max_step=LO:HI:N");
+                }
+                options.max_step = finite_number(text, "--max-step");
+              });
 }
 
 void declare_stop_rule(Flags& flags, StopRule& stop) {

@@ -50,6 +50,14 @@ class GradientProbe {
     return product;
   }
 
+  /// The derivative of f along a direction, at this distance from x.
+  double slope(const Vector& direction, double distance) {
+    return dot(gradient(direction, distance), direction) / norm(direction);
+  }
+  double curvature(const Vector& direction) {
+    return dot(direction, hessian_times(direction)) / dot(direction, direction);
+  }
+
   /// The size of x, to which all distances are relative.
   double scale;
 
@@ -67,9 +75,9 @@ struct FlatDirection {
 
 /// Conjugate gradients on Hz = b either meet a direction of negative curvature, or end at a z in
 /// which the directions of least curvature dominate.
-FlatDirection flattest_direction(GradientProbe& probe) {
+FlatDirection flattest_direction(GradientProbe& probe, const GradientProbe::Vector& b) {
   constexpr std::size_t kMaxIterations = 100;
-  GradientProbe::Vector r = probe.generic_direction(), p = r;
+  GradientProbe::Vector r = b, p = r;
   FlatDirection z{GradientProbe::Vector(r.size())};
   const double first = GradientProbe::dot(r, r);
   double rr = first;
@@ -89,24 +97,72 @@ FlatDirection flattest_direction(GradientProbe& probe) {
   return z;
 }
 
+/// A ray is sampled at distances that double, from this fraction of the size of x.
+constexpr double kNearestSample = 1e-7;
+
+/// Whether the slope along a ray drops below −`steep` before it rises above `level`, within half
+/// the size of x.
+bool steepens(GradientProbe& probe, const GradientProbe::Vector& direction, double level,
+              double steep) {
+  constexpr int kSamples = 23;
+  for (int k = 0; k < kSamples; ++k) {
+    const double slope = probe.slope(direction, std::ldexp(kNearestSample * probe.scale, k));
+    if (slope < -steep) return true;
+    if (!(slope <= level)) return false;
+  }
+  return false;
+}
+
+/// Whether the slope along a ray stays below `level` up to this distance.
+bool stays_below(GradientProbe& probe, const GradientProbe::Vector& direction, double level,
+                 double reach) {
+  double distance = kNearestSample * probe.scale;
+  while (distance < reach && probe.slope(direction, distance) < level) distance *= 2;
+  return distance >= reach && probe.slope(direction, reach) < level;
+}
+
+/// Whether f falls along a ray for further than a tolerance explains. From near the minimum of xᵖ,
+/// it falls for p − 1 Newton steps, and for a small part of the size of x unless p is large.
+bool keeps_falling_along(GradientProbe& probe, const GradientProbe::Vector& direction) {
+  constexpr double kNewtonSteps = 8;
+  const double curvature = probe.curvature(direction);
+  const double newton = curvature > 0 ? -probe.slope(direction, 0) / curvature : 0;
+  return stays_below(probe, direction, 0, std::max(probe.scale / 2, kNewtonSteps * newton));
+}
+
+GradientProbe::Vector opposite(GradientProbe::Vector v) {
+  for (double& component : v) component = -component;
+  return v;
+}
+
 }  // namespace
 
 bool is_no_minimum(const Objective::Function& function, std::span<const double> x, double start) {
   GradientProbe probe(function, x, start);
-  const auto [d, steepest] = flattest_direction(probe);
-  const double length = GradientProbe::norm(d);
-  const double slope = GradientProbe::norm(probe.gradient(d, 0));
-  const double curvature = GradientProbe::dot(d, probe.hessian_times(d)) / (length * length);
+  const auto [flat, steepest] = flattest_direction(probe, probe.generic_direction());
+  const GradientProbe::Vector downhill = opposite(probe.gradient(flat, 0));
+  const double slope = GradientProbe::norm(downhill);
+  const double steep = 2 * slope + 1e-12 * steepest * probe.scale;
   // The probe goes well past the stationary point, which at an inflection such as that of x³ is a
   // few Newton steps away.
-  const double newton = slope > 0 ? slope / std::abs(curvature) : 0;
+  const double newton = slope > 0 ? slope / std::abs(probe.curvature(flat)) : 0;
   const double distance = std::clamp(20 * newton, 1e-4 * probe.scale, 1e-2 * probe.scale);
-  const double rounding = 1e-12 * steepest * probe.scale;
-  return std::ranges::any_of(std::array{1.0, -1.0}, [&, &d = d](double side) {
-    const double outward =
-        side * GradientProbe::dot(probe.gradient(d, side * distance), d) / length;
-    return outward < -2 * slope - rounding;
-  });
+  for (const GradientProbe::Vector& side : {flat, opposite(flat)}) {
+    if (probe.slope(side, distance) < -steep || steepens(probe, side, slope, steep)) return true;
+  }
+  if (!(slope > 0)) return false;
+  const auto falls_along = [&](const GradientProbe::Vector& direction) {
+    return steepens(probe, direction, slope, steep) || keeps_falling_along(probe, direction);
+  };
+  // Newton's direction follows a valley, where −g soon meets its side.
+  return falls_along(downhill) ||
+         (x.size() > 1 && falls_along(flattest_direction(probe, downhill).direction));
+}
+
+bool falls_without_bound(const Objective::Function& function, std::span<const double> x) {
+  GradientProbe probe(function, x, 1);
+  const GradientProbe::Vector downhill = opposite(probe.gradient(probe.generic_direction(), 0));
+  return stays_below(probe, downhill, -GradientProbe::norm(downhill) / 2, 1e12 * probe.scale);
 }
 
 double largest_curvature(const Objective& objective) {

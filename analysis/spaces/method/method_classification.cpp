@@ -52,6 +52,23 @@ bool MethodSpace::is_running_off(const Ending& ending) const {
   return progress.denies_convergence(source.options.stop, ending.monitor.last.f);
 }
 
+/// Whether a smooth method has a multiplier outside the unit circle where it met the tolerance.
+/// What the rule carries is left out, as it does not move x from a stationary point.
+bool MethodSpace::repels(const Ending& ending) const {
+  std::vector<double> inputs(ending.state.begin(), ending.state.end());
+  inputs.insert(inputs.end(), ending.point.begin(), ending.point.end());
+  const std::vector<double> image = evaluate(system->code.linearised, inputs);
+  const std::size_t n = ending.state.size();
+  std::vector<double> block;
+  for (std::size_t i = 0; i < positions * positions; ++i)
+    block.push_back(image[n + i / positions * n + i % positions]);
+  const JacobianSpectrum spectrum = spectrum_of(block, positions, 0);
+  // Just off a curve of minima, the multiplier along the curve is a little above 1.
+  const double margin =
+      1e-6 + (ending.monitor.last.gradient_norm > 0 ? std::sqrt(source.options.tolerance) : 0);
+  return spectrum.stability != Stability::none && std::abs(spectrum.values[0]) > 1 + margin;
+}
+
 Classification MethodSpace::classify_limit(const Ending& ending) const {
   double start = 0;
   for (const double value : ending.start.first(size)) start = std::max(start, std::abs(value));
@@ -67,6 +84,8 @@ Classification MethodSpace::classify_limit(const Ending& ending) const {
     result.period = is_fixed ? 0 : ending.monitor.step_period();
   } else if (const std::vector<double> exponents = exponents_at(ending.state, ending.point);
              !exponents.empty()) {
+    if (result.behaviour == Behaviour::converges && exponents[0] > 0 && repels(ending))
+      return {.behaviour = Behaviour::equilibrium, .period = 1, .exponent = exponents[0]};
     // Had the orbit gone on, these would have been its exponents. They give its rate too, unless
     // the largest is nearly 0, as along a curve of minima.
     result.exponent = exponents[0];
@@ -98,6 +117,7 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
   if (result.period > 1) return result;
 
   if (monitor.is_descending()) {
+    if (falls_without_bound(ending.function, ending.x)) return {Behaviour::unbounded};
     const bool contracts = is_smooth && result.exponent < 0;
     return {.behaviour = Behaviour::slow,
             .exponent = result.exponent,
@@ -111,6 +131,10 @@ Classification MethodSpace::classify_unfinished(const Ending& ending) const {
   if (!system)
     return {monitor.steps >= kLeastStepsToWander ? Behaviour::wanders : Behaviour::undecided};
   if (result.behaviour != Behaviour::undecided) return result;
+  if (monitor.is_rising()) {
+    result.failure = "‖g‖ is still rising when the steps run out; more --steps follow it further";
+    return result;
+  }
   // A step such as Polyak's has poles, so the extent of a chaotic orbit never settles.
   statistics.extents.fill(hull(statistics.extents));
   const Classification regardless = of_positions();

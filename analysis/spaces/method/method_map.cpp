@@ -9,6 +9,7 @@
 #include "rules/code.hpp"
 #include "rules/parameters.hpp"
 #include "solver/flat_step.hpp"
+#include "spaces/method/diagonal_objective.hpp"
 
 namespace stepdyn::detail::inline spaces {
 namespace {
@@ -95,7 +96,7 @@ class StepTracer {
 
   /// The next state, and then the auxiliary quantities.
   [[nodiscard]] Exprs step(const Exprs& rule_parameters, const std::optional<Expr>& max_step,
-                           std::optional<double> first_step) const {
+                           const std::optional<Expr>& first_step) const {
     const RuleLayout& layout = carried_.stream.layout;
     const UsedInputs& reads = rule_.code().reads;
     Exprs next = held_;
@@ -280,9 +281,15 @@ System method_system(const Rule& rule, const Objective& objective, const SolveOp
     };
     Exprs of_rule;
     for (const Parameter& own : rule.parameters()) of_rule.push_back(value_of(own.name));
+    std::optional<Expr> first_step = options.first_step;
+    if (!first_step && is_diagonal(objective)) {
+      // The exact step is gᵀg/gᵀAg, and Ag is the gradient at the point g.
+      const TracedPoint start(f, concatenate(std::span(state).first(objective.size()), {}), values);
+      first_step = start.gg / inner_product(start.g, TracedPoint(f, start.g, values).g);
+    }
     return StepTracer(rule, f, carried, objective.size(), state, values)
         .step(of_rule, options.max_step ? std::optional(value_of(kMaxStepParameter)) : std::nullopt,
-              options.first_step);
+              first_step);
   };
   return {rule.name(), variables, parameters, definition,
           std::vector<std::string>(kMethodAuxiliaries)};

@@ -6,6 +6,7 @@
 #include "objectives/objective_code.hpp"
 #include "solver/stepped_run.hpp"
 #include "spaces/method/cycle_detector.hpp"
+#include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_map.hpp"
 #include "spaces/method/method_space.hpp"
 
@@ -29,8 +30,9 @@ class MethodScalarOrbit : public ScalarOrbit {
         return Behaviour::none;
     }
     if (!ending_) {
+      if (refusal_) monitor_->stop();
       while (monitor_->outcome == RunMonitor::Outcome::converged && !monitor_->is_finished() &&
-             step())
+             !refusal_ && step())
         monitor_->add(sample_);
       ending_ = classify_with(nullptr);
       if (refusal_ && monitor_->outcome == RunMonitor::Outcome::running &&
@@ -53,6 +55,12 @@ class MethodScalarOrbit : public ScalarOrbit {
     orbit.x = x_;
     orbit.f = monitor_->last.f;
     orbit.gradient_norm = monitor_->last.gradient_norm;
+    if (found.behaviour == Behaviour::equilibrium &&
+        monitor_->outcome == RunMonitor::Outcome::converged) {
+      orbit.period = 1;
+      orbit.on_repeller = true;
+      orbit.lyapunov = space_.exponents_at(state, point_);
+    }
     if (!has_converged(found.behaviour)) return;
     orbit.cost = static_cast<std::int64_t>(found.cost);
     if (found.period > 0) orbit.period = found.period;
@@ -185,8 +193,12 @@ class SolverOrbit final : public MethodScalarOrbit {
       : MethodScalarOrbit(space, point, start), method_(space.at(point)) {
     std::vector<double> x = method_.objective.start();
     std::copy_n(start.begin(), space.size, x.begin());
+    const Objective objective = method_.objective.with_start(x);
     solver_ = start_run(
-        method_.objective.with_start(x), method_.rule, method_.options,
+        objective, method_.rule,
+        space.has_two_points(start)
+            ? method_.options
+            : with_exact_first_step(method_.options, method_.rule, objective),
         std::span(start).subspan(space.size, space.has_two_points(start) ? space.size : 0));
     function_ = [this](std::span<const double> at, std::span<double> gradient) {
       if (!evaluator_) evaluator_ = evaluator_of(method_.objective);

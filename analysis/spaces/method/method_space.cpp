@@ -109,7 +109,12 @@ MethodSpace::MethodSpace(const Rule& rule, const Objective& objective, const Sol
 RunMonitor MethodSpace::monitor(const RunSample& start) const {
   // The solver rescales its sums, so that only f can underflow. An explicit map does not, and a
   // rule may multiply two of them.
-  return {source.options, is_smooth, system ? 1e-70 : 1e-140, start};
+  const double underflow = system ? 1e-70 : 1e-140;
+  // A line search lets no momentum carry x out of a minimum.
+  const bool keeps_momentum = source.rule.has_momentum() &&
+                              source.options.line_search == LineSearch::none &&
+                              !source.rule.code().reads.curvature;
+  return {source.options, is_smooth, keeps_momentum, underflow, start};
 }
 
 MethodInstance MethodSpace::at(std::span<const double> point) const {

@@ -70,6 +70,7 @@ class MethodSpace final : public StateSpace, public ObjectiveMethod {
 
  private:
   [[nodiscard]] bool is_running_off(const Ending& ending) const;
+  [[nodiscard]] bool repels(const Ending& ending) const;
   [[nodiscard]] Classification classify_limit(const Ending& ending) const;
   [[nodiscard]] Classification classify_unfinished(const Ending& ending) const;
 

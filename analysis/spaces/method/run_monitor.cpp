@@ -8,8 +8,8 @@
 
 namespace stepdyn::detail::inline spaces {
 
-RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, double underflow,
-                       const RunSample& start)
+RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, bool keeps_momentum,
+                       double underflow, const RunSample& start)
     : last(start),
       gradients(start.gradients),
       first_f(start.f),
@@ -19,9 +19,22 @@ RunMonitor::RunMonitor(const SolveOptions& options, bool is_smooth, double under
       first_norm_(start.gradient_norm),
       escape_(escape_bound(std::array{start.size})),
       underflow_(underflow),
-      is_smooth_(is_smooth) {
+      is_smooth_(is_smooth),
+      keeps_momentum_(keeps_momentum),
+      // Only a start of two points costs two gradients.
+      is_moving_(keeps_momentum && start.gradients > 1) {
   const bool is_finite = std::isfinite(start.f) && std::isfinite(first_norm_);
   outcome = is_finite ? outcome_at(start) : Outcome::not_finite;
+}
+
+bool RunMonitor::meets(const RunSample& sample, double tolerance) const {
+  if (stop_ == StopRule::relative) return sample.gradient_norm <= tolerance * first_norm_;
+  if (stop_ == StopRule::infinity) return sample.largest_gradient <= tolerance;
+  return scaled_gradient<double>({sample.gradient_norm, 0}, sample.f, first_f) <= tolerance;
+}
+
+void RunMonitor::stop() {
+  if (outcome == Outcome::running && meets(last, tolerance_)) outcome = Outcome::converged;
 }
 
 RunMonitor::Outcome RunMonitor::outcome_at(const RunSample& sample) const {
@@ -30,10 +43,7 @@ RunMonitor::Outcome RunMonitor::outcome_at(const RunSample& sample) const {
     return Outcome::diverged;
   if (std::isnan(f) || std::isnan(norm))
     return has_escaped() || size > escape_ ? Outcome::diverged : Outcome::not_finite;
-  if (stop_ == StopRule::relative   ? norm <= tolerance_ * first_norm_
-      : stop_ == StopRule::infinity ? largest <= tolerance_
-                                    : scaled_gradient<double>({norm, 0}, f, first_f) <= tolerance_)
-    return Outcome::converged;
+  if (meets(sample, tolerance_) && (!is_moving_ || step == 0)) return Outcome::converged;
   if (step != 0 || is_smooth_) return Outcome::running;
   return size > escape_ ? Outcome::diverged : Outcome::stalled;
 }
@@ -50,6 +60,11 @@ bool RunMonitor::is_resolved(const RunSample& sample) const {
 void RunMonitor::add(const RunSample& sample) {
   alphas_[alpha_count_++ % kKeptAlphas] = sample.alpha;
   if (outcome == Outcome::running) {
+    // The slack lets an orbit that spirals in end where the solver does.
+    constexpr double kSlack = 100;
+    if (first_norm_ == 0) first_norm_ = sample.gradient_norm;
+    is_moving_ =
+        keeps_momentum_ && !meets(last, std::min(kSlack * tolerance_, std::sqrt(tolerance_)));
     outcome = outcome_at(sample);
     last = sample;
     ++steps;
@@ -96,15 +111,16 @@ bool RunMonitor::is_descending() const {
       keeps_falling(&Extremes::greatest_norm) || keeps_falling(&Extremes::least_norm))
     return true;
   // A method such as BB descends too irregularly for that. Its last quarter is then far better than
-  // its second in the least ‖g‖, and also better in the greatest.
+  // its first half in the least ‖g‖, and also better than its second quarter in the greatest.
   constexpr double kFarBetter = 1e-2;
   const std::size_t quarter = full_stretches_ / 4;
-  Extremes early, late;
+  Extremes first, early, late;
   for (std::size_t i = 0; i < quarter; ++i) {
+    first.include(stretches_[i]);
     early.include(stretches_[quarter + i]);
     late.include(stretches_[full_stretches_ - 1 - i]);
   }
-  return late.least_norm < kFarBetter * early.least_norm &&
+  return late.least_norm < kFarBetter * std::min(first.least_norm, early.least_norm) &&
          late.greatest_norm < early.greatest_norm;
 }
 

@@ -25,10 +25,15 @@ class RunMonitor {
 
   /// A method that `is_smooth` at rest cannot stall, since a point where it stays is an
   /// equilibrium. Any other is followed past the tolerance, to see its step lengths, while ‖g‖ and
-  /// ‖s‖ are above `underflow`.
-  RunMonitor(const SolveOptions& options, bool is_smooth, double underflow, const RunSample& start);
+  /// ‖s‖ are above `underflow`. One that `keeps_momentum` can pass through a stationary point, so
+  /// its previous point must nearly meet the tolerance too.
+  RunMonitor(const SolveOptions& options, bool is_smooth, bool keeps_momentum, double underflow,
+             const RunSample& start);
 
   void add(const RunSample& sample);
+  /// Call this if the method can take no further step. If `last` meets the tolerance, it has then
+  /// converged, whatever its momentum.
+  void stop();
   /// Whether add() has nothing more to learn.
   [[nodiscard]] bool is_finished() const { return outcome != Outcome::running && !is_following_; }
 
@@ -37,6 +42,8 @@ class RunMonitor {
   /// Whether f or ‖g‖ has kept falling, or ‖x‖ has kept growing, over the later part of the run.
   [[nodiscard]] bool is_descending() const;
   [[nodiscard]] bool is_growing() const;
+  /// Whether ‖g‖ has kept rising, however slowly.
+  [[nodiscard]] bool is_rising() const { return keeps_falling(&Extremes::greatest_norm, -1); }
   /// The geometric mean of ‖g[k+1]‖/‖g[k]‖ up to `last`. NaN unless ‖g‖ has fallen.
   [[nodiscard]] double mean_rate() const;
   /// The least period of the latest step lengths, or 0 if they do not repeat.
@@ -60,6 +67,7 @@ class RunMonitor {
   };
   static constexpr std::size_t kComparedStretches = 8;
 
+  [[nodiscard]] bool meets(const RunSample& sample, double tolerance) const;
   [[nodiscard]] Outcome outcome_at(const RunSample& sample) const;
   [[nodiscard]] bool is_resolved(const RunSample& sample) const;
   /// The largest relative difference between α's that are `period` apart, among `count` of them
@@ -71,7 +79,9 @@ class RunMonitor {
 
   StopRule stop_;
   double tolerance_, divergence_, first_norm_, escape_, underflow_;
-  bool is_smooth_, is_following_ = false;
+  bool is_smooth_, keeps_momentum_, is_following_ = false;
+  /// Whether momentum would carry x on from the next point, even if that is stationary.
+  bool is_moving_;
   std::array<double, kKeptAlphas> alphas_{};
   std::size_t alpha_count_ = 0;
   /// The whole run, in stretches of equal length. When they are all full, they merge in pairs.
