@@ -130,7 +130,8 @@ PlanePoints step_length_points(const DiagramPlotData& data) {
   if (data.options.carry != Carry::none || std::ranges::none_of(cells, repeats)) return {};
   // On a quadratic, rounding never takes over, so the step lengths can be given time to settle.
   SolveOptions method = data.map.method();
-  if (is_diagonal(*data.map.objective())) method.tolerance = std::min(method.tolerance, 1e-60);
+  if (is_diagonal_objective(*data.map.objective()))
+    method.tolerance = std::min(method.tolerance, 1e-60);
   const Map map = data.map.space().method->size < data.map.objective()->size()
                       ? data.map
                       : with_method(data.map, method);

@@ -106,13 +106,13 @@ std::optional<Objective> resized(const Objective& objective, std::string_view pa
   return result.with_start(is_uniform ? std::vector{start[0]} : start);
 }
 
-bool is_diagonal(const Objective& objective) {
+bool is_diagonal_objective(const Objective& objective) {
   return dynamic_cast<const DiagonalCode*>(&objective.code()) != nullptr;
 }
 
 SolveOptions with_exact_first_step(SolveOptions options, const Rule& rule,
                                    const Objective& objective) {
-  if (options.first_step || !is_diagonal(objective) ||
+  if (options.first_step || !is_diagonal_objective(objective) ||
       (rule.has_momentum() && !rule.code().reads.past))
     return options;
   std::vector<double> g(objective.size()), product(g.size());

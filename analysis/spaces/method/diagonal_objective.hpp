@@ -14,7 +14,7 @@ std::optional<Objective> resized(const Objective& objective, std::string_view pa
                                  double value);
 
 /// Whether the objective is one of these.
-bool is_diagonal(const Objective& objective);
+bool is_diagonal_objective(const Objective& objective);
 
 /// The options, with the first step that solve() takes on a quadratic from the objective's start.
 /// They are unchanged for any other objective, or if they or the rule give the first step.
