@@ -5,10 +5,10 @@
 #include <numbers>
 
 #include "dynamics/orbit_statistics.hpp"
+#include "objectives/objective_code.hpp"
 #include "orbits/divergence.hpp"
 #include "orbits/orbit.hpp"
 #include "rules/parameters.hpp"
-#include "spaces/method/diagonal_objective.hpp"
 
 namespace stepdyn::detail::inline plot_data {
 namespace {
@@ -130,7 +130,7 @@ PlanePoints step_length_points(const DiagramPlotData& data) {
   if (data.options.carry != Carry::none || std::ranges::none_of(cells, repeats)) return {};
   // On a quadratic, rounding never takes over, so the step lengths can be given time to settle.
   SolveOptions method = data.map.method();
-  if (is_diagonal_objective(*data.map.objective()))
+  if (data.map.objective()->code().is_quadratic_form)
     method.tolerance = std::min(method.tolerance, 1e-60);
   const Map map = data.map.space().method->size < data.map.objective()->size()
                       ? data.map

@@ -9,8 +9,8 @@
 #include "numbers/random.hpp"
 #include "parallel/jobs.hpp"
 #include "rules/parameters.hpp"
+#include "solver/exact_first_step.hpp"
 #include "solver/runs.hpp"
-#include "spaces/method/diagonal_objective.hpp"
 #include "sweeps/grid.hpp"
 
 namespace stepdyn {

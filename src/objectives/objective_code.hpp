@@ -50,6 +50,8 @@ class ObjectiveCode {
   bool has_own_gradient = false;
   /// Whether the start is a default, because the user's text gives none.
   bool lacks_start = false;
+  /// Whether it is ½xᵀAx, and stands for a Quadratic in the dynamics of a method.
+  bool is_quadratic_form = false;
 };
 
 /// An evaluator at the objective's own parameters. Throws an InputError if one has no value.

@@ -1,7 +1,6 @@
 #include "spaces/method/diagonal_objective.hpp"
 
 #include "objectives/objective_code.hpp"
-#include "rules/code.hpp"
 #include "rules/parameters.hpp"
 #include "spaces/weights/weights_space.hpp"
 #include "text/strings.hpp"
@@ -36,6 +35,7 @@ class DiagonalCode final : public ObjectiveCode {
         parameters(WeightsSpace::parameters_for(rule, quadratic)),
         matrices(rule, {quadratic.family, quadratic.seed, quadratic.eigenvalues}, parameters) {
     has_letter_variables = n <= 3;
+    is_quadratic_form = true;
   }
 
   [[nodiscard]] std::unique_ptr<ObjectiveEvaluator> evaluator(
@@ -104,27 +104,6 @@ std::optional<Objective> resized(const Objective& objective, std::string_view pa
   const std::vector<double>& start = objective.start();
   const bool is_uniform = std::ranges::count(start, start[0]) == std::ssize(start);
   return result.with_start(is_uniform ? std::vector{start[0]} : start);
-}
-
-bool is_diagonal_objective(const Objective& objective) {
-  return dynamic_cast<const DiagonalCode*>(&objective.code()) != nullptr;
-}
-
-SolveOptions with_exact_first_step(SolveOptions options, const Rule& rule,
-                                   const Objective& objective) {
-  if (options.first_step || !is_diagonal_objective(objective) ||
-      (rule.has_momentum() && !rule.code().reads.past))
-    return options;
-  std::vector<double> g(objective.size()), product(g.size());
-  objective(objective.start(), g);
-  objective(g, product);
-  double gg = 0, curvature = 0;
-  for (std::size_t i = 0; i < g.size(); ++i) {
-    gg += g[i] * g[i];
-    curvature += g[i] * product[i];
-  }
-  if (std::isnormal(gg / curvature)) options.first_step = gg / curvature;
-  return options;
 }
 
 void check_diagonal(const Objective& objective, std::span<const double> parameters) {

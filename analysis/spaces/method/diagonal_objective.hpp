@@ -13,14 +13,6 @@ Objective diagonal_objective(const Quadratic& quadratic);
 std::optional<Objective> resized(const Objective& objective, std::string_view parameter,
                                  double value);
 
-/// Whether the objective is one of these.
-bool is_diagonal_objective(const Objective& objective);
-
-/// The options, with the first step that solve() takes on a quadratic from the objective's start.
-/// They are unchanged for any other objective, or if they or the rule give the first step.
-SolveOptions with_exact_first_step(SolveOptions options, const Rule& rule,
-                                   const Objective& objective);
-
 /// Throws an InputError if the objective is one of these, and the values of its parameters give no
 /// matrix of its size.
 void check_diagonal(const Objective& objective, std::span<const double> parameters);

@@ -9,7 +9,6 @@
 #include "rules/code.hpp"
 #include "rules/parameters.hpp"
 #include "solver/flat_step.hpp"
-#include "spaces/method/diagonal_objective.hpp"
 
 namespace stepdyn::detail::inline spaces {
 namespace {
@@ -282,7 +281,7 @@ System method_system(const Rule& rule, const Objective& objective, const SolveOp
     Exprs of_rule;
     for (const Parameter& own : rule.parameters()) of_rule.push_back(value_of(own.name));
     std::optional<Expr> first_step = options.first_step;
-    if (!first_step && is_diagonal_objective(objective)) {
+    if (!first_step && objective.code().is_quadratic_form) {
       // The exact step is gᵀg/gᵀAg, and Ag is the gradient at the point g.
       const TracedPoint start(f, concatenate(std::span(state).first(objective.size()), {}), values);
       first_step = start.gg / inner_product(start.g, TracedPoint(f, start.g, values).g);

@@ -4,6 +4,7 @@
 
 #include "dynamics/scalar_orbit.hpp"
 #include "objectives/objective_code.hpp"
+#include "solver/exact_first_step.hpp"
 #include "solver/stepped_run.hpp"
 #include "spaces/method/cycle_detector.hpp"
 #include "spaces/method/diagonal_objective.hpp"
