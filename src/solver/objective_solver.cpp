@@ -1,5 +1,6 @@
 // The solver's entry points for objectives, and for the quadratics that run as objectives.
 
+#include "solver/exact_first_step.hpp"
 #include "solver/gradient_descent.hpp"
 #include "solver/objective_state.hpp"
 #include "solver/problem_parameters.hpp"
@@ -73,7 +74,9 @@ std::unique_ptr<SteppedRun> start_run(const Objective& objective, const Rule& ru
                                       const SolveOptions& options,
                                       std::span<const double> previous) {
   check_on_objective(rule, {.options = options, .tolerances = {}});
-  return std::make_unique<SteppedObjectiveRun>(objective, rule, options, previous);
+  return std::make_unique<SteppedObjectiveRun>(
+      objective, rule, previous.empty() ? with_exact_first_step(options, rule, objective) : options,
+      previous);
 }
 
 }  // namespace detail::inline solver

@@ -31,8 +31,9 @@ class SteppedRun {
 
 /// Starts a run at the objective's start x₀. The result keeps its own copies of the arguments.
 ///
-/// `previous` is empty, or a point x₋₁ other than x₀. The run then begins as if it had started at
-/// x₋₁ and its first step had led to x₀, uncut and with α = ‖g₋₁‖/‖x₀ − x₋₁‖.
+/// Without `previous`, the first step is that of with_exact_first_step(). Otherwise it is a point
+/// x₋₁ other than x₀. The run then begins as if it had started at x₋₁ and its first step had led to
+/// x₀, uncut and with α = ‖g₋₁‖/‖x₀ − x₋₁‖.
 std::unique_ptr<SteppedRun> start_run(const Objective& objective, const Rule& rule,
                                       const SolveOptions& options,
                                       std::span<const double> previous = {});

@@ -6,6 +6,8 @@
 
 #include <stepdyn/stepdyn.hpp>
 
+#include "solver/stepped_run.hpp"
+#include "spaces/method/diagonal_objective.hpp"
 #include "spaces/method/method_finder.hpp"
 
 namespace stepdyn::test {
@@ -131,6 +133,15 @@ TEST(MethodBasins, ACurveOfMinimaIsOneAttractor) {
   EXPECT_GT(found.attractors[0].states.size(), 20U);
   for (const std::vector<double>& state : found.attractors[0].states)
     EXPECT_NEAR(state[0] * state[1], 1, 1e-8);
+}
+
+TEST(SteppedRun, EveryCallerGetsTheExactFirstStepOnAQuadratic) {
+  // From x = (1, 1), g = (10, 1), and the exact step has the length gᵀg/gᵀAg = 101/1001.
+  const Objective quadratic = detail::diagonal_objective({.eigenvalues = {10.0, 1.0}});
+  const auto run =
+      detail::start_run(quadratic, Rule::named("bb1"), {.line_search = LineSearch::armijo});
+  ASSERT_FALSE(run->step());
+  EXPECT_NEAR(run->x()[1], 1 - 101.0 / 1001, 1e-15);
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 
 #include "dynamics/scalar_orbit.hpp"
 #include "objectives/objective_code.hpp"
-#include "solver/exact_first_step.hpp"
 #include "solver/stepped_run.hpp"
 #include "spaces/method/cycle_detector.hpp"
 #include "spaces/method/diagonal_objective.hpp"
@@ -196,10 +195,7 @@ class SolverOrbit final : public MethodScalarOrbit {
     std::copy_n(start.begin(), space.size, x.begin());
     const Objective objective = method_.objective.with_start(x);
     solver_ = start_run(
-        objective, method_.rule,
-        space.has_two_points(start)
-            ? method_.options
-            : with_exact_first_step(method_.options, method_.rule, objective),
+        objective, method_.rule, method_.options,
         std::span(start).subspan(space.size, space.has_two_points(start) ? space.size : 0));
     function_ = [this](std::span<const double> at, std::span<double> gradient) {
       if (!evaluator_) evaluator_ = evaluator_of(method_.objective);
