@@ -27,8 +27,6 @@ std::vector<LegendEntry> solver_legend(const std::vector<Profile>& set, bool res
   return legend;
 }
 
-namespace {}  // namespace
-
 Panel profile_panel(const std::string& title, const std::vector<Profile>& set,
                     const std::vector<LegendEntry>& legend) {
   double max_log_ratio = 0;

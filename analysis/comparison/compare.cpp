@@ -92,7 +92,7 @@ double Comparison::mean_landed(std::size_t solver, std::size_t tolerance) const 
   for (std::size_t i = 0; i < instances.size() && !landed.empty(); ++i) {
     const Outcome& run = outcome(i, solver, tolerance);
     if (run.status != Status::converged) continue;
-    sum += landed.at(static_cast<std::size_t>(&run - outcomes.data()));
+    sum += landed.at(index(i, solver, tolerance));
     ++count;
   }
   return count > 0 ? sum / count : 0;
@@ -101,7 +101,7 @@ double Comparison::mean_landed(std::size_t solver, std::size_t tolerance) const 
 std::int64_t Comparison::product_count(std::size_t instance, std::size_t solver,
                                        std::size_t tolerance) const {
   const Outcome& run = outcome(instance, solver, tolerance);
-  if (!gradients.empty()) return gradients.at(static_cast<std::size_t>(&run - outcomes.data()));
+  if (!gradients.empty()) return gradients.at(index(instance, solver, tolerance));
   return run.iterations * (solver < products_per_step.size() ? products_per_step[solver] : 1);
 }
 

@@ -30,8 +30,9 @@ State resolutions_of(const Map& map) {
 bool has_minimal_period(const Map& map, const Cycle& cycle, const Circles& circles) {
   // The tolerance is loose: at a period doubling the root is triple, and only a third of its digits
   // are correct.
+  const State resolutions = resolutions_of(map);
   return std::none_of(cycle.begin() + 1, cycle.end(), [&](const auto& state) {
-    return coincide(resolutions_of(map), circles, state, cycle[0], 1e-4);
+    return coincide(resolutions, circles, state, cycle[0], 1e-4);
   });
 }
 

@@ -119,7 +119,7 @@ Objective ModelFlags::started(const Invocation& invocation, const Objective& obj
   if (start_.size() == objective.size()) return objective.with_start(start_);
   if (!start_.empty() || !objective.code().lacks_start) return objective;
   const std::vector<double> start = generic_start(objective.size());
-  // The commands of a lesser scope follow no orbit from the start.
+  // Only the commands with the scope `costs` follow orbits from the start in a sweep.
   if (scope_ == Scope::costs && !sweeps_whole_start(invocation, objective) &&
       !std::exchange(has_noted_start_, true)) {
     constexpr std::size_t kMaxListed = 3;

@@ -78,7 +78,7 @@ Classification MethodSpace::classify_limit(const Ending& ending) const {
                         .rate = ending.monitor.mean_rate(),
                         .cost = ending.monitor.gradients};
   if (!is_smooth) {
-    // That a fixed step length repeats goes without saying.
+    // A fixed step length always repeats, so its period is not reported.
     const bool is_fixed =
         source.options.line_search == LineSearch::none && is_smooth_at_rest(source.rule);
     result.period = is_fixed ? 0 : ending.monitor.step_period();

@@ -101,7 +101,7 @@ class StepTracer {
     Exprs next = held_;
     const Exprs out = run_rule(rule_parameters, next);
 
-    // The rule is passed over at the first step, and by the safeguard after a flat step or one with
+    // The rule is skipped at the first step, and by the safeguard after a flat step or one with
     // sᵀy ≤ 0.
     const Expr has_moved = reads.past ? last_.ss > 0 : Expr(1);
     const Expr is_flat = reads.past ? last_.yy <= kFlatChange * kFlatChange * now_.gg : Expr(0);
