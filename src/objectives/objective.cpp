@@ -1,4 +1,4 @@
-// What all objectives share: their starts and parameters, and the check of a gradient.
+// What all objectives share: their starts and parameters.
 
 #include <fmt/format.h>
 
